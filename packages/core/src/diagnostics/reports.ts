@@ -1,0 +1,79 @@
+import type { Key } from '../keys/key';
+import type { Json } from '../model/annotation';
+import type { ComponentInfo, Source } from '../model/component';
+
+/** One error or warning. */
+export interface Finding {
+  readonly code: string;
+  /** Names from the root down. */
+  readonly path: readonly string[];
+  readonly message: string;
+}
+
+/** Everything that is wrong, or looks wrong, in a container. */
+export interface Diagnosis {
+  readonly errors: readonly Finding[];
+  readonly warnings: readonly Finding[];
+}
+
+/** One component's place in the graph, for facilities. */
+export interface Inspection {
+  /** The components that it depends on directly. A deferred one is reached later: by `lazy`, a factory or the like. */
+  readonly dependencies: readonly { readonly component: ComponentInfo; readonly deferred: boolean }[];
+  /** The keys that it asks for, before overrides. */
+  readonly keys: readonly Key[];
+  /** The parameters that it takes. */
+  readonly parameters: readonly string[];
+  /** The wiring error that resolving it would meet now, in itself or in anything that it needs. */
+  readonly error: Finding | undefined;
+}
+
+/** A container's graph as plain data. It holds no parameter's value. */
+export interface Description extends Diagnosis {
+  /** The version of this format. */
+  readonly version: 1;
+  readonly components: readonly ComponentDescription[];
+  readonly services: readonly ServiceDescription[];
+}
+
+/** A component in a {@link Description}. */
+export interface ComponentDescription {
+  /** Its index in `components`. */
+  readonly id: number;
+  readonly label: string;
+  readonly name: string | null;
+  readonly services: readonly string[];
+  readonly source: Source['kind'];
+  readonly lifestyle: string;
+  readonly precedence: ComponentInfo['precedence'];
+  /** Whether a parent container registered it. */
+  readonly inherited: boolean;
+  readonly dependencies: readonly DependencyDescription[];
+  /** The annotations that describe themselves, by name. */
+  readonly annotations: { readonly [name: string]: Json };
+  /** The indexes in `errors` of the faults that lie in this component. */
+  readonly errors: readonly number[];
+}
+
+/** One injection point in a {@link Description}. */
+export interface DependencyDescription {
+  /** Where it is injected: `constructor parameter 0`, `field clock`, `interceptor`. */
+  readonly site: string;
+  /** What it asks for: `all(Plugin)`, `parameter(host)`. */
+  readonly dependency: string;
+  /** The ids of the components that answer it. */
+  readonly targets: readonly number[];
+  /** Whether they are resolved after the consumer is built. */
+  readonly deferred: boolean;
+}
+
+/** A key in a {@link Description}. */
+export interface ServiceDescription {
+  readonly name: string;
+  /** The ids of its components, the winner first. */
+  readonly components: readonly number[];
+  /** The ids of those that decorate another of them. */
+  readonly decorators: readonly number[];
+  /** Whether a selector chooses among them at each resolve. */
+  readonly selector: boolean;
+}
