@@ -1,0 +1,30 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+
+export const root = fileURLToPath(new URL('../../..', import.meta.url));
+
+export const libraries = ['core', 'interceptors', 'facilities'];
+
+/** The packages that users install. The root package, `barbican`, is all of them in one. */
+export const published = [...libraries, 'cli'];
+
+export const folderOf = (name) => join(root, 'packages', name);
+
+export const manifestIn = (folder) => JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'));
+
+/** A library's entries. Its `exports` are the one list of them: `./pg` is built from `src/pg/index.ts`. */
+export function entriesOf(library) {
+  const folder = folderOf(library);
+  return Object.keys(manifestIn(folder).exports)
+    .filter((subpath) => !subpath.endsWith('.json'))
+    .map((subpath) => ({
+      name: subpath === '.' ? 'index' : subpath.slice(2),
+      specifier: `@barbican/${library}${subpath.slice(1)}`,
+      source: join(folder, 'src', subpath, 'index.ts'),
+    }));
+}
+
+/** What an import is called in the all-in-one package: `@barbican/interceptors/pg` is `barbican/interceptors/pg`. */
+export const allInOneName = (specifier) =>
+  specifier === '@barbican/core' ? 'barbican' : specifier.replace(/^@barbican\//, 'barbican/');
