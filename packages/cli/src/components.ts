@@ -1,0 +1,36 @@
+import type { ComponentDescription, Description, Finding } from '@barbican/core';
+
+/** Outermost first. */
+export function interceptorsOf({ annotations: { interceptors } }: ComponentDescription): string[] {
+  return Array.isArray(interceptors) ? interceptors.map(String) : [];
+}
+
+export function isStartable({ annotations }: ComponentDescription): boolean {
+  return Boolean(annotations.startable);
+}
+
+export function errorsOf({ errors }: ComponentDescription, description: Description): Finding[] {
+  return errors.map((index) => description.errors[index]!);
+}
+
+/** What an error says that nothing provides, if that is the error. */
+export function missingIn({ code, path }: Finding): string | undefined {
+  return code === 'NOT_REGISTERED' ? path.at(-1) : undefined;
+}
+
+/** A component's label, with the name that tells it from others of its class. */
+export function title({ label, name }: ComponentDescription): string {
+  return name === null ? label : `${label} "${name}"`;
+}
+
+/** What sets a component apart from a plain class that this container registered. */
+export function traitsOf(component: ComponentDescription): string[] {
+  const { lifestyle, source, precedence, inherited } = component;
+  return [
+    lifestyle,
+    ...(source === 'class' ? [] : [source]),
+    ...(precedence === 'normal' ? [] : [precedence]),
+    ...(isStartable(component) ? ['startable'] : []),
+    ...(inherited ? ['inherited'] : []),
+  ];
+}

@@ -1,0 +1,86 @@
+import type { ComponentDescription, Description, Finding } from '@barbican/core';
+import { errorsOf, interceptorsOf, isStartable, missingIn, title, traitsOf } from '../components';
+import { printable } from '../wording';
+import { type Tone, toneOf } from './palette';
+
+/** A box: a component, or a key that is needed and that nothing provides. Its names hold no control characters. */
+export interface Node {
+  /** Its index in `nodes`. Formats refer to it by this, so a name only ever appears as a label. */
+  readonly id: number;
+  readonly title: string;
+  readonly tone: Tone;
+  readonly traits: readonly string[];
+  /** The services that it provides besides its own class. */
+  readonly services: readonly string[];
+  readonly interceptors: readonly string[];
+  readonly startable: boolean;
+  readonly dependencies: ComponentDescription['dependencies'];
+  readonly errors: readonly Finding[];
+}
+
+/** An arrow from a consumer to what it needs. */
+export interface Edge {
+  readonly from: number;
+  readonly to: number;
+  readonly kind: 'direct' | 'deferred' | 'interceptor';
+}
+
+/** What every format draws. */
+export interface Diagram {
+  readonly nodes: readonly Node[];
+  readonly edges: readonly Edge[];
+  readonly errors: readonly Finding[];
+  readonly warnings: readonly Finding[];
+}
+
+export function diagramOf(description: Description): Diagram {
+  const nodes = description.components.map((component) => nodeOf(component, description));
+  const edges = new Map<string, Edge>();
+  const connect = (from: number, to: number, kind: Edge['kind']) =>
+    edges.set(`${from} ${to} ${kind}`, { from, to, kind });
+
+  const gaps = new Map<string, Node>();
+  for (const { id, dependencies, errors } of nodes) {
+    for (const { site, targets, deferred } of dependencies) {
+      const kind = site === 'interceptor' ? 'interceptor' : deferred ? 'deferred' : 'direct';
+      for (const target of targets) connect(id, target, kind);
+    }
+    for (const name of errors.flatMap((error) => missingIn(error) ?? [])) {
+      if (!gaps.has(name)) gaps.set(name, gapOf(name, nodes.length + gaps.size));
+      connect(id, gaps.get(name)!.id, 'direct');
+    }
+  }
+  const { errors, warnings } = description;
+  return { nodes: [...nodes, ...gaps.values()], edges: [...edges.values()], errors, warnings };
+}
+
+/** A node's lines of text, for the formats that have no other way to mark it. */
+export function captionOf({ title, services, traits, interceptors, errors }: Node): string[] {
+  const listed = (heading: string, items: readonly string[]) => (items.length > 0 ? [heading + items.join(', ')] : []);
+  return [
+    title,
+    ...listed('provides ', services),
+    traits.join(' · '),
+    ...listed('intercepted by ', interceptors),
+    ...listed('', [...new Set(errors.map(({ code }) => printable(code)))]),
+  ];
+}
+
+function nodeOf(component: ComponentDescription, description: Description): Node {
+  return {
+    id: component.id,
+    title: printable(title(component)),
+    tone: toneOf(component.lifestyle),
+    traits: traitsOf(component).map(printable),
+    services: component.services.filter((service) => service !== component.label).map(printable),
+    interceptors: interceptorsOf(component).map(printable),
+    startable: isStartable(component),
+    dependencies: component.dependencies,
+    errors: errorsOf(component, description),
+  };
+}
+
+function gapOf(name: string, id: number): Node {
+  const nothing = { services: [], interceptors: [], startable: false, dependencies: [], errors: [] };
+  return { id, title: printable(name), tone: 'missing', traits: ['not registered'], ...nothing };
+}

@@ -1,0 +1,117 @@
+import { inspect } from 'node:util';
+import type { BarbicanError, Container, Finding } from '@barbican/core';
+import type { App } from '../loading/app';
+import { Refusal } from '../refusal';
+import type { Report } from './protocol';
+
+/** The two ways to install Barbican. The command imports neither: it must share the application's own copy. */
+const DISTRIBUTIONS = [
+  { core: '@barbican/core', facilities: '@barbican/facilities' },
+  { core: 'barbican', facilities: 'barbican/facilities' },
+];
+
+/** Codes of errors that only gather other errors. */
+const GATHERING = ['VERIFICATION_FAILED', 'VALIDATION_FAILED'];
+
+/** How long components that were built for validation get to close. */
+const DISPOSAL_GRACE_MS = 5000;
+
+type Validate = (container: Container) => Promise<unknown>;
+
+/** Gets the application's container and describes it. Only `environment` constructs anything. */
+export async function examine(app: App, environment: boolean): Promise<Report> {
+  let container: Container;
+  try {
+    container = await containerOf(app);
+  } catch (error) {
+    if (isBarbicanError(error)) return { description: undefined, thrown: findingsIn(error) };
+    throw error;
+  }
+
+  const description = container.describe();
+  if (description.version !== 1) {
+    throw new Refusal('the application uses a newer Barbican than this command knows. Update the command.');
+  }
+  const validates = environment && description.errors.length === 0;
+  return { description, thrown: validates ? await validateEnvironment(app, container) : [] };
+}
+
+async function containerOf(app: App): Promise<Container> {
+  const exported = defaultExport(await app.load());
+  const value: unknown = await (typeof exported === 'function' ? exported() : exported);
+  if (isContainer(value)) return value;
+
+  let problem = `exports ${kindOf(value)}, not a container`;
+  if (exported === undefined) problem = 'has no default export';
+  if (typeof exported === 'function') problem = `exports a function that returned ${kindOf(value)}, not a container`;
+  throw new Refusal(
+    `${app.file} ${problem}.\n  Its default export must be a container, or a function that returns one.`,
+  );
+}
+
+/** An ES module that was compiled to CommonJS has its default export one level further down. */
+function defaultExport({ default: exported }: Record<string, unknown>): unknown {
+  const compiled = exported as { __esModule?: boolean; default?: unknown } | null | undefined;
+  return compiled?.__esModule ? compiled.default : exported;
+}
+
+async function validateEnvironment(app: App, container: Container): Promise<Finding[]> {
+  const validate = await validatorFor(app, container);
+  try {
+    await validate(container);
+    return [];
+  } catch (error) {
+    if (isBarbicanError(error)) return findingsIn(error);
+    throw error;
+  } finally {
+    await dispose(container);
+  }
+}
+
+async function validatorFor(app: App, container: Container): Promise<Validate> {
+  for (const { core, facilities } of DISTRIBUTIONS) {
+    const theirs = (await app.importIfPresent(core))?.Container as typeof Container | undefined;
+    if (theirs === undefined || !(container instanceof theirs)) continue;
+    const validate = (await app.importIfPresent(facilities))?.validateEnvironment;
+    if (validate !== undefined) return validate as Validate;
+  }
+  throw new Refusal(
+    `--environment needs Barbican's facilities, and ${app.file} cannot import the ones that match its container.\n` +
+      '  Install @barbican/facilities beside @barbican/core.',
+  );
+}
+
+/** The verdict is already in, so a disposer that fails or hangs is only worth a remark. */
+async function dispose(container: Container): Promise<void> {
+  const late = new Promise((_, reject) => setTimeout(reject, DISPOSAL_GRACE_MS, new Error('it took too long.')));
+  await Promise.race([container.dispose(), late]).catch((error: Error) => {
+    process.stderr.write(`barbican: the container was not fully disposed: ${error.message}\n`);
+  });
+}
+
+function findingsIn(error: BarbicanError): Finding[] {
+  const { code, path, message, errors } = error;
+  if (!GATHERING.includes(code) || errors.length === 0) return [{ code, path, message }];
+  return errors.flatMap((each) =>
+    isBarbicanError(each) ? findingsIn(each) : { code, path, message: `${code}: ${messageOf(each)}` },
+  );
+}
+
+function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : inspect(error);
+}
+
+function isBarbicanError(value: unknown): value is BarbicanError {
+  return value instanceof Error && value.name === 'BarbicanError';
+}
+
+function isContainer(value: unknown): value is Container {
+  const candidate = value as Partial<Container> | null | undefined;
+  return typeof candidate?.describe === 'function' && typeof candidate.diagnose === 'function';
+}
+
+/** Never the value itself: it could be a secret. */
+function kindOf(value: unknown): string {
+  if (value === undefined || value === null) return String(value);
+  return typeof value === 'object' ? 'an object' : `a ${typeof value}`;
+}
