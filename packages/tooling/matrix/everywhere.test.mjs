@@ -1,0 +1,130 @@
+/** One program, installed from the tarballs, gives one output under every compiler and on every runtime. */
+import { once } from 'node:events';
+import { rmSync } from 'node:fs';
+import { createServer } from 'node:http';
+import { join } from 'node:path';
+import { launchBrowser } from '../browser.cjs';
+import { run, scratchFolder, tool, writeFiles } from '../src/run.mjs';
+import { emptyProject, expectedOutput, instructions, shell, writeProgram } from '../src/trial.mjs';
+import { folderOf } from '../src/workspace.mjs';
+
+const installed = (path) => join(folderOf('tooling'), 'matrix/node_modules', path);
+const env = { ...process.env, NO_COLOR: '1', DENO_NO_UPDATE_CHECK: '1', DO_NOT_TRACK: '1' };
+
+const runtimes = {
+  'Node 20': [installed('node-20/bin/node')],
+  'Node 22': [installed('node-22/bin/node')],
+  'Node 24': [installed('node-24/bin/node')],
+  Bun: [installed('.bin/bun')],
+  Deno: [installed('.bin/deno'), 'run'],
+};
+
+const esbuild = [tool('esbuild'), '--bundle', '--minify', '--target=es2022', '--format=esm'];
+
+/** Each turns `src` into `dist`. `metadata` is what docs/getting-started.md says of it under legacy decorators. */
+const compilers = {
+  'TypeScript 5.9': { command: [installed('typescript-5/bin/tsc')], metadata: true },
+  'TypeScript 6': { command: [tool('tsc')], metadata: true },
+  'TypeScript 7': { command: [installed('typescript-7/bin/tsc')], metadata: true },
+  esbuild: { command: [...esbuild, 'src/main.ts', 'src/inferred.ts', '--outdir=dist'], metadata: false },
+  swc: { command: [installed('.bin/swc'), 'src', '--out-dir', 'dist', '--strip-leading-paths'], metadata: true },
+};
+
+/** These run TypeScript as it is. */
+const interpreters = {
+  tsx: { command: [installed('.bin/tsx')], metadata: false },
+  Bun: { command: runtimes.Bun, metadata: true },
+  Deno: { command: runtimes.Deno, metadata: true },
+};
+
+let scratch, project, browser;
+
+const launch = ([command, ...args], cwd, ...more) => run(command, [...args, ...more], { cwd, env });
+
+function programFor(name, dialect) {
+  const folder = writeProgram(join(project, `${name.replace(/\W/g, '-')}-${dialect}`), dialect);
+  const swc = JSON.parse(instructions('swc', 'json'));
+  if (dialect === 'standard') swc.jsc.transform = { decoratorVersion: '2022-03' };
+  writeFiles(folder, { '.swcrc': swc });
+  return folder;
+}
+
+/** Serves a script under a policy without `unsafe-eval`, and gives what it logs. */
+async function inChromium(script) {
+  const files = {
+    '/': ['text/html', '<script type="module" src="/main.js"></script>'],
+    '/main.js': ['text/javascript', `${script}\ntry { new Function(''); console.log('eval is allowed'); } catch {}`],
+  };
+  const server = createServer((request, response) => {
+    const [type, body] = files[request.url] ?? ['text/plain', ''];
+    response
+      .writeHead(200, { 'content-type': `${type}; charset=utf-8`, 'content-security-policy': "script-src 'self'" })
+      .end(body);
+  });
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  const page = await browser.newPage();
+  try {
+    let output = '';
+    const done = new Promise((resolve, reject) => {
+      page.on('pageerror', reject).on('console', (message) => {
+        if (message.type() === 'log') output += `${message.text()}\n`;
+        if (message.text() === 'done') resolve();
+      });
+    });
+    await Promise.all([page.goto(`http://127.0.0.1:${server.address().port}`), done]);
+    return output;
+  } finally {
+    await page.close();
+    server.close();
+  }
+}
+
+function runsEverywhere(folder, main) {
+  it.each(Object.keys(runtimes))('runs on %s', async (runtime) => {
+    expect(await launch(runtimes[runtime], folder(), main)).toBe(expectedOutput);
+  });
+
+  it('runs in Chromium, under a Content-Security-Policy', async () => {
+    expect(await inChromium(await launch(esbuild, folder(), main))).toBe(expectedOutput);
+  });
+}
+
+beforeAll(async () => {
+  scratch = scratchFolder('matrix');
+  project = emptyProject(scratch);
+  await shell(instructions('From tarballs'), project);
+  browser = await launchBrowser();
+});
+
+afterAll(async () => {
+  await browser?.close();
+  rmSync(scratch, { recursive: true });
+});
+
+describe.each(['legacy', 'standard'])('%s decorators', (dialect) => {
+  const inference = (metadata) => (metadata && dialect === 'legacy' ? 'inferred\n' : 'MISSING_METADATA\n');
+
+  describe.each(Object.entries(compilers))('compiled by %s', (name, { command, metadata }) => {
+    let folder;
+    beforeAll(() => launch(command, (folder = programFor(name, dialect))));
+
+    runsEverywhere(() => folder, 'dist/main.js');
+
+    it('infers dependencies only from metadata', async () => {
+      expect(await launch([process.execPath], folder, 'dist/inferred.js')).toBe(inference(metadata));
+    });
+  });
+
+  it.each(Object.entries(interpreters))('runs from source on %s', async (name, { command, metadata }) => {
+    const folder = programFor(name, dialect);
+    expect(await launch(command, folder, 'src/main.ts')).toBe(expectedOutput);
+    expect(await launch(command, folder, 'src/inferred.ts')).toBe(inference(metadata));
+  });
+});
+
+describe('plain JavaScript', () => {
+  let folder;
+  beforeAll(() => void (folder = programFor('none', 'plain')));
+
+  runsEverywhere(() => folder, 'src/main.js');
+});
