@@ -1,0 +1,104 @@
+import {
+  annotation,
+  Component,
+  dependencyName,
+  isDependency,
+  isKey,
+  value,
+  type Container,
+  type Dependency,
+  type Installer,
+  type Key,
+  type Registration,
+} from '@barbican/core';
+import { checkContainer, invalidArgument, kindOf } from '../bad-input';
+import { createMock, type Mocked } from './mock';
+
+const Mock = annotation<object>('mock', () => true);
+
+/** The key that `mockOf` is resolving. To a loader, that looks like any other direct resolve. */
+let requested: Key | undefined;
+
+/**
+ * Fills each missing dependency with a mock, whose methods come from `newFunction`: `jest.fn`, `vi.fn` or
+ * `() => mock.fn()`. An `optional` dependency stays missing, and so does a class that is resolved directly.
+ */
+export function autoMock(newFunction: () => object): Installer {
+  checkMaker(newFunction);
+
+  // An alias, because an instance or a factory would bring in the class's decorators: no mock should be started.
+  const registrationOf = (key: Key): Registration => {
+    const mock = createMock(key, newFunction);
+    return Component.for(key)
+      .aliasOf(value(mock))
+      .asFallback()
+      .with((model) => model.annotate(Mock, mock));
+  };
+
+  return (container: Container) => {
+    container.addLoader((key, { name, optional, consumer }) => {
+      const isSubject = consumer === undefined && typeof key === 'function';
+      if (key !== requested && (optional || isSubject)) return undefined;
+      if (name === undefined) return registrationOf(key);
+      // Without a mock of its own ahead of the named one, the plain key would be answered by that.
+      const plain = container.components(key).length === 0 ? [registrationOf(key)] : [];
+      return [...plain, registrationOf(key).named(name)];
+    });
+  };
+}
+
+/** The mock that stands in for a key, or for `named(key, name)`. It is made now if nothing has needed it yet. */
+export function mockOf<T>(container: Container, dependency: Dependency<T>): Mocked<T> {
+  checkContainer(container, 'mockOf');
+  const { key, name } = subjectOf(dependency);
+  const candidates = () => container.components(key).filter((each) => name === undefined || each.name === name);
+
+  if (candidates().length === 0) {
+    requested = key;
+    try {
+      container.resolve(dependency);
+    } catch (error) {
+      if ((error as { code?: string }).code !== 'NOT_REGISTERED') throw error;
+      throw invalidArgument(
+        `there is no mock of ${dependencyName(dependency)}.`,
+        'Call container.install(autoMock(jest.fn)) first.',
+      );
+    } finally {
+      requested = undefined;
+    }
+  }
+  // A decorator provides the key and needs it too. Planning it is what brings in its mock.
+  for (const component of candidates()) container.inspect(component);
+
+  // A mock that a real component has since displaced would record nothing.
+  const mock = candidates()
+    .find((each) => !container.inspect(each).keys.includes(key))
+    ?.annotation(Mock);
+  if (mock) return mock as Mocked<T>;
+  throw invalidArgument(
+    `${dependencyName(dependency)} is registered, so it has no mock.`,
+    'Leave it out of the registrations, or put your own in its place with container.replace().',
+  );
+}
+
+function subjectOf(dependency: Dependency): { key: Key; name?: string } {
+  if (isKey(dependency)) return { key: dependency };
+  const given = isDependency(dependency) ? dependencyName(dependency) : kindOf(dependency);
+  if (isDependency(dependency) && dependency.kind === 'named') return dependency;
+  throw invalidArgument(`mockOf() needs a key, but got ${given}.`, 'Pass a token, a class or named(key, name).');
+}
+
+function checkMaker(newFunction: () => unknown): void {
+  let problem: string | undefined;
+  try {
+    const made = newFunction();
+    if (typeof made !== 'function') problem = `one that returns ${kindOf(made)}`;
+  } catch (error) {
+    problem = typeof newFunction === 'function' ? `one that throws (${String(error)})` : kindOf(newFunction);
+  }
+  if (problem === undefined) return;
+  throw invalidArgument(
+    `autoMock() needs a function that makes mock functions, but got ${problem}.`,
+    "Pass jest.fn or vi.fn. node:test's needs its `this`: pass () => mock.fn().",
+  );
+}

@@ -1,0 +1,2 @@
+export { autoMock, mockOf } from './auto-mock';
+export type { Mocked, MockFunction } from './mock';
