@@ -1,0 +1,54 @@
+import { subjects } from '../subjects/index.mjs';
+import { fastestFirst } from './results.mjs';
+
+const peers = Object.keys(subjects).filter((id) => subjects[id].peer);
+const withoutCodegen = peers.filter((id) => !subjects[id].generatesCode);
+
+/** ditox's multi-value is an array that the caller has built and the container stores, so it resolves no component. */
+const collecting = peers.filter((id) => id !== 'ditox');
+
+/** The peers that count for a work. */
+export const rivalsIn = (work) => (work === 'all' ? collecting : peers);
+
+// Barbican is set against the best of `against`. `speed` is the least that their time over its own may be, and `cost`
+// the most that its own over theirs may be.
+const targets = [
+  { work: 'singleton', against: peers, speed: 1 },
+  { work: 'transient', against: peers, speed: 1.5 },
+  { work: 'graph10', against: peers, speed: 5 },
+  { work: 'graph10', against: ['hand'], cost: 2 },
+  { work: 'graph100', against: peers, speed: 5 },
+  { work: 'graph100', against: ['hand'], cost: 2 },
+  { work: 'graphs16', against: peers, speed: 8 },
+  { work: 'graphs16', note: 'no generated code', subject: 'barbican-no-codegen', against: withoutCodegen, speed: 1.3 },
+  { work: 'request', against: peers, speed: 5 },
+  { work: 'all', against: collecting, speed: 1.3 },
+  { work: 'cold', against: ['inversify', 'inversify-jit', 'tsyringe', 'awilix'], speed: 2 },
+  { work: 'cold', against: peers, cost: 2 },
+  { work: 'intercept1', against: ['loopback'], speed: 100 },
+  { work: 'intercept1', against: ['proxy'], cost: 1.25 },
+  { work: 'intercept3', against: ['loopback'], speed: 100 },
+  { work: 'intercept3', against: ['proxy'], cost: 1.25 },
+  { work: 'verify10k', baseline: 'verify1k', against: ['barbican'], cost: 15 },
+  { work: 'verify10k', baseline: 'verify1k', against: ['barbican'], cost: 15, figure: 'bytes' },
+  { work: 'size', figure: 'bytes', limit: 16_000 },
+];
+
+function judge(target, find) {
+  const { work, baseline = work, subject = 'barbican', against, figure, speed, cost, limit } = target;
+  const own = find(work, subject, { figure });
+  if (!own) return undefined;
+  if (limit) return { ...target, own, met: own.value <= limit };
+
+  function compare(way) {
+    const [rival] = fastestFirst(against.map((id) => find(baseline, id, { figure, way })));
+    return rival && { rival, ratio: speed ? rival.value / own.value : own.value / rival.value };
+  }
+  const best = compare();
+  if (!best) return undefined;
+  const met = speed ? best.ratio >= speed : best.ratio <= cost;
+  return { ...target, own, ...best, met, againstClasses: best.rival.way && compare('classes') };
+}
+
+/** A verdict on each target whose cells were measured. */
+export const verdictsOf = (find) => targets.map((target) => judge(target, find)).filter(Boolean);

@@ -1,0 +1,93 @@
+import assert from 'node:assert/strict';
+import { barbicanWithoutCodegen } from '../subjects/barbican.mjs';
+import { classWirings, wirings } from '../subjects/index.mjs';
+import { lines, list } from '../subjects/source.mjs';
+import { checkGraph } from './check-graph.mjs';
+import { forest, request, tree } from './graphs.mjs';
+import { loop, MEASURED, prefixes, program } from './program.mjs';
+
+function rotation(wiring, { nodes, roots }, resolve = wiring.resolve) {
+  const key = roots.length === 1 ? 'root' : `keys[i & ${roots.length - 1}]`;
+  return {
+    define: lines(nodes, wiring.define),
+    register: `${wiring.register(nodes)}\nconst keys = [${list(roots, wiring.key)}], root = keys[0];`,
+    operation: loop(`const result = ${resolve(key, roots[0])};`),
+  };
+}
+
+/** Mixed graphs that every program resolves first, so that no library is optimised for one kind of work alone. */
+export function otherGraphs(wiring) {
+  const lifestyle = wiring.singletonsOnly ? 'singleton' : 'transient';
+  const traitsOf = (index) => (index > 3 ? { lifestyle: 'singleton' } : {});
+  return rotation(wiring, forest('X', 8, { size: 6, lifestyle, traitsOf }));
+}
+
+function work(id, title, { graph, scene = rotation, check = checkGraph, ...rest }) {
+  // Five different roots make a call site megamorphic, as it is in an application. A rotation has them already.
+  const warmUps = graph(MEASURED).roots.length > 1 ? 1 : 5;
+  return {
+    id,
+    title,
+    kind: 'throughput',
+    ...rest,
+    program: (wiring) =>
+      program(wiring.imports, [
+        otherGraphs(wiring),
+        ...prefixes(warmUps).map((prefix) => scene(wiring, graph(prefix))),
+      ]),
+    check: (results) => check(graph(MEASURED), results),
+  };
+}
+
+const withTransients = wirings.filter((wiring) => !wiring.singletonsOnly);
+
+export const resolving = [
+  work('singleton', 'Warm singleton, 16 keys', {
+    graph: (prefix) => forest(prefix, 16, { size: 1, lifestyle: 'singleton' }),
+    entrants: classWirings,
+  }),
+  work('transient', 'Transient, 16 keys', {
+    graph: (prefix) => forest(prefix, 16, { size: 1 }),
+    entrants: withTransients,
+  }),
+  work('graph10', '10-node graph', { graph: (prefix) => tree(prefix, { size: 10 }), entrants: withTransients }),
+  work('graph100', '100-node graph', {
+    graph: (prefix) => tree(prefix, { size: 100 }),
+    entrants: withTransients,
+    warmUpMs: 400,
+  }),
+  work('graphs16', '16 graphs in rotation', {
+    graph: (prefix) => forest(prefix, 16, { size: 10 }),
+    entrants: [...withTransients, barbicanWithoutCodegen],
+    warmUpMs: 350,
+  }),
+  work('request', 'Request scope', {
+    graph: request,
+    entrants: wirings.filter((wiring) => wiring.request),
+    warmUpMs: 250,
+    scene: (wiring, graph) => ({
+      define: lines(graph.nodes, wiring.define),
+      register: wiring.register(graph.nodes),
+      operation: loop(wiring.request(graph)),
+    }),
+  }),
+  work('all', 'All of 10 singletons', {
+    graph: (prefix) => forest(prefix, 10, { size: 1, lifestyle: 'singleton' }),
+    entrants: classWirings.filter((wiring) => wiring.registerAll),
+    scene: (wiring, { nodes }) => ({
+      define: lines(nodes, wiring.define),
+      register: wiring.registerAll(nodes),
+      operation: loop(`const result = ${wiring.resolveAll};`),
+    }),
+    check(graph, results) {
+      for (const result of results) assert.equal(result.length, graph.roots.length);
+      checkGraph(graph, results.flat());
+    },
+  }),
+  work('async', 'Async 10-node graph', {
+    graph: (prefix) => tree(prefix, { size: 10, traitsOf: (index) => ({ async: [3, 6, 9].includes(index) }) }),
+    entrants: wirings.filter((wiring) => wiring.resolveAsync),
+    warmUpMs: 250,
+    scene: (wiring, graph) => rotation(wiring, graph, (key) => `await ${wiring.resolveAsync(key)}`),
+  }),
+];
