@@ -1,0 +1,36 @@
+import { BarbicanError } from '@barbican/core';
+import type { Pool, QueryArrayConfig, QueryArrayResult, QueryConfig, QueryResult, QueryResultRow } from 'pg';
+import type { StatementRouter, TransactionDriver } from '../transactions/driver';
+import { poolDriver, type PoolClient } from './pool';
+
+/* eslint-disable @typescript-eslint/no-explicit-any -- the same defaults as pg's own signatures */
+/** pg's `query`, in its promise forms. It runs in the caller's transaction if there is one, else on the pool. */
+export interface PgConnection {
+  query<R extends any[] = any[]>(query: QueryArrayConfig, values?: readonly unknown[]): Promise<QueryArrayResult<R>>;
+  query<R extends QueryResultRow = any>(
+    query: string | QueryConfig,
+    values?: readonly unknown[],
+  ): Promise<QueryResult<R>>;
+}
+/* eslint-enable @typescript-eslint/no-explicit-any */
+
+/** Transactions on a pg `Pool`. */
+export function pgDriver(pool: Pool): TransactionDriver<PgConnection> {
+  return poolDriver('pgDriver', pool, pgConnection);
+}
+
+export function pgConnection(router: StatementRouter<PoolClient>): PgConnection {
+  return {
+    query(query: string | QueryConfig, ...rest: unknown[]) {
+      const { submit, callback } = (query ?? {}) as { submit?: unknown; callback?: unknown };
+      // Thrown, not rejected: whoever passes these is not looking at a promise.
+      if ([submit, callback, ...rest].some((each) => typeof each === 'function')) {
+        throw new BarbicanError(
+          'UNSUPPORTED_OPERATION',
+          'this connection takes no callbacks, cursors or streams.\n  Await query(). For a cursor, send DECLARE and FETCH in a transaction.',
+        );
+      }
+      return router.send((client) => client.query(query, rest[0] as unknown[] | undefined));
+    },
+  };
+}

@@ -1,0 +1,1 @@
+export { pgDriver, type PgConnection } from './driver';

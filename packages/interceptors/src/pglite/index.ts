@@ -1,0 +1,2 @@
+export type { PgliteConnection, PgliteTransaction } from './connection';
+export { pgliteDriver } from './driver';

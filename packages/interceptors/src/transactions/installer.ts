@@ -1,0 +1,88 @@
+import { all, BarbicanError, Component, isKey, Resolver, token, value } from '@barbican/core';
+import type { ComponentInfo, Container, Key, Token } from '@barbican/core';
+import { Database } from './database';
+import type { TransactionDriver } from './driver';
+import { createManager, TransactionManager } from './manager';
+import { aDuration, aFunction, aKey, readOptions, type Rule } from './options';
+
+/** The options of {@link transactions}. */
+export interface TransactionsSettings<Connection> {
+  /** The key to register the database's handle under. */
+  readonly connection: Key<Connection>;
+  /** A driver, or the key of one. */
+  readonly driver: TransactionDriver<NoInfer<Connection>> | Key<TransactionDriver<NoInfer<Connection>>>;
+  /** The longest wait for a connection, for a savepoint to end, or for open transactions at disposal. Default: 30 s. */
+  readonly acquireTimeoutMs?: number;
+  /** Hears what an `afterRollback` hook or `rollbackOn` throws, since the caller gets the first error. Default: `console.error`. */
+  readonly onError?: (error: unknown) => unknown;
+}
+
+const aDriver = 'a driver, such as pgDriver(pool)';
+const rules: Record<keyof TransactionsSettings<unknown>, Rule> = {
+  connection: aKey,
+  driver: [(given) => isKey(given) || isDriver(given), `${aDriver}, or the key of one`],
+  acquireTimeoutMs: aDuration,
+  onError: aFunction,
+};
+
+const Databases = token<Database>('Transactions');
+const databaseKeys = new WeakMap<Key, Token<Database>>();
+
+/** The key of `connection`'s transactions. Depending on it is how `verify()` learns that they must be installed. */
+export function transactionsOf(connection: Key): Token<Database> {
+  if (!databaseKeys.has(connection)) databaseKeys.set(connection, token(`Transactions(${connection.name})`));
+  return databaseKeys.get(connection)!;
+}
+
+/**
+ * An installer that registers `connection`, a handle whose statements run in the caller's transaction, and the
+ * `TransactionManager`. Install it once for each database. It never closes the pool.
+ */
+export function transactions<Connection>(settings: TransactionsSettings<Connection>): (container: Container) => void {
+  const {
+    connection,
+    driver,
+    acquireTimeoutMs = 30_000,
+    onError = (error: unknown) => console.error(error),
+  } = readOptions(settings, rules, 'transactions()', 'INVALID_REGISTRATION', ['connection', 'driver']);
+  const database = transactionsOf(connection);
+
+  function open(resolved: unknown): Database {
+    if (isDriver(resolved)) return new Database(connection, resolved, acquireTimeoutMs, onError);
+    throw new BarbicanError('INVALID_REGISTRATION', `the driver of ${connection.name} must be ${aDriver}.`);
+  }
+
+  return (container) => {
+    const own = (key: Key) => container.components().filter(({ services }) => services.includes(key));
+    // A decorator of the handle, or a fallback for it, is no rival.
+    const isRival = (other: ComponentInfo) =>
+      other.precedence !== 'fallback' && !container.inspect(other).keys.includes(connection);
+    if (own(connection).some(isRival)) {
+      throw new BarbicanError(
+        'INVALID_REGISTRATION',
+        `${connection.name} is registered already, and statements sent through that would miss their transactions.\n` +
+          '  Give transactions() a key of its own.',
+      );
+    }
+    container.register(
+      Component.for(database, Databases)
+        .usingFactory(open, [isKey(driver) ? driver : value(driver)])
+        .onDestroy((opened) => opened.close()),
+      Component.for(connection as Key)
+        .usingFactory((opened) => opened.connection, [database])
+        .externallyOwned(),
+    );
+    if (own(TransactionManager).length > 0) return;
+    container.register(
+      Component.for(TransactionManager).usingFactory(
+        (databases, resolver) => createManager(databases, () => resolver.resolveAsync(all(Databases))),
+        [all(Databases), Resolver],
+      ),
+    );
+  };
+}
+
+function isDriver(given: unknown): given is TransactionDriver<unknown> {
+  const driver = given as Partial<TransactionDriver<unknown>> | null | undefined;
+  return [driver?.createConnection, driver?.connect, driver?.classify].every((each) => typeof each === 'function');
+}

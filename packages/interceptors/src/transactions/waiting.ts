@@ -1,0 +1,28 @@
+/** How a piece of work ended. Anything can be thrown, `undefined` included, so the error alone cannot tell. */
+export type Result<T> = { readonly ok: true; readonly value: T } | { readonly ok: false; readonly error: unknown };
+
+export function failed(error: unknown): Result<never> {
+  return { ok: false, error };
+}
+
+export function resultOf<T>(work: Promise<T>): Promise<Result<T>> {
+  return work.then((value) => ({ ok: true, value }), failed);
+}
+
+export function unwrap<T>(result: Result<T>): T {
+  if (result.ok) return result.value;
+  throw result.error;
+}
+
+/** Settles as `work` does, or rejects with `timeout()` after `ms`. The work itself goes on. */
+export function within<T>(work: Promise<T>, ms: number, timeout: () => Error): Promise<T> {
+  return new Promise((resolve, reject) => {
+    const timer = setTimeout(() => reject(timeout()), ms);
+    work.finally(() => clearTimeout(timer)).then(resolve, reject);
+  });
+}
+
+/** Waits until every promise chain that needs no I/O has run as far as it can. */
+export function microtasks(): Promise<void> {
+  return new Promise((resolve) => queueMicrotask(() => process.nextTick(resolve)));
+}
