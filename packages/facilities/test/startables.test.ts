@@ -341,6 +341,18 @@ describe('stopping', () => {
     expect(log.slice(-3)).toEqual(['stopped Db', 'disposed Server', 'disposed Db']);
   });
 
+  it('lets work in open scopes and child containers finish before they are disposed', async () => {
+    const request = plain('Request')
+      .lifestyle('scoped')
+      .onDestroy(() => log.push('disposed Request'));
+    await start(container.register(service('Server', [], { stop: idle }), request));
+    container.createScope().resolve(key('Request'));
+    await start(container.createChild().register(service('Plugin')));
+    await container.dispose();
+    expect(log.slice(4, 8)).toEqual(['stopping Plugin', 'stopped Plugin', 'stopping Server', 'stopped Server']);
+    expect(all('disposed').sort()).toEqual(['Plugin', 'Request', 'Server']);
+  });
+
   it('does not keep the container from being disposed when it fails', async () => {
     await start(container.register(service('Db', [], { stop: throwing(boom) })));
     expect(await failureOf(container.dispose())).toMatchObject({

@@ -17,7 +17,10 @@ export type FactoryMethods<F> = { readonly [K in keyof F]: FactoryMethod<NonNull
  * Implements a factory interface. Each consumer gets a factory of its own, which resolves in that consumer's scope.
  * The transients that it makes end with the consumer, unless they are released earlier.
  */
-export function typedFactory<F extends object>(key: Key<F>, methods: NoInfer<FactoryMethods<F>>): Registration<F> {
+export function typedFactory<F extends object>(
+  key: Key<F>,
+  methods: NoInfer<FactoryMethods<F>>,
+): Registration<NoInfer<F>> {
   if (!isKey(key)) {
     throw invalidRegistration(
       `typedFactory() needs a token or a class, but got ${kindOf(key)}.`,

@@ -36,7 +36,7 @@ export class Sequence {
   #ended = false;
 
   /** Fires when stopping begins. */
-  readonly halted = this.#halt.signal;
+  readonly halted: AbortSignal = this.#halt.signal;
   /** Resolves when stopping is over, with what failed to stop. */
   readonly stopped: Promise<readonly Failure[]>;
 

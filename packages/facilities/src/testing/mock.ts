@@ -27,10 +27,13 @@ export interface MockFunction<F extends AnyFunction> {
   mockReset(): this;
 }
 
+type Members<T> = { -readonly [K in keyof T]: T[K] extends AnyFunction ? T[K] & MockFunction<T[K]> : T[K] };
+
 /** A `T` whose methods are mock functions, and whose other members can be assigned. */
 export type Mocked<T> = T extends AnyFunction
   ? T & MockFunction<T>
-  : { -readonly [K in keyof T]: T[K] extends AnyFunction ? T[K] & MockFunction<T[K]> : T[K] } & T;
+  : // Only the intersection keeps a class's private members, but it brings `readonly` back too.
+    Members<T> & (Members<T> extends T ? unknown : T);
 
 /** What `await`, disposal, JSON and test runners probe an object for. A function there would change how it is treated. */
 const PROBES = new Set(['then', 'dispose', 'toJSON', 'asymmetricMatch', '$$typeof', 'nodeType']);

@@ -33,7 +33,7 @@ const methods = {
 const { release, ...withoutRelease } = methods;
 
 new Container().register(typedFactory(Forms, methods).named('forms'));
-typedFactory(Forms, { ...methods, handlerOf: selects(Handler, (message) => message.type) });
+new Container().register(typedFactory(Forms, { ...methods, handlerOf: selects(Handler, (message) => message.type) }));
 typedFactory(token<{ create(title?: string): Form; close(form: Form): void }>('Loose'), {
   create: creates(Form, 'title'),
   close: release,
