@@ -1,14 +1,6 @@
+import type { Finding } from '../errors/barbican-error';
 import type { Key } from '../keys/key';
-import type { Json } from '../model/annotation';
-import type { ComponentInfo, Source } from '../model/component';
-
-/** One error or warning. */
-export interface Finding {
-  readonly code: string;
-  /** Names from the root down. */
-  readonly path: readonly string[];
-  readonly message: string;
-}
+import type { ComponentInfo, Json, Source } from '../model/component';
 
 /** Everything that is wrong, or looks wrong, in a container. */
 export interface Diagnosis {
@@ -18,8 +10,14 @@ export interface Diagnosis {
 
 /** One component's place in the graph, for facilities. */
 export interface Inspection {
-  /** The components that it depends on directly. A deferred one is reached later: by `lazy`, a factory or the like. */
-  readonly dependencies: readonly { readonly component: ComponentInfo; readonly deferred: boolean }[];
+  /** The components that it depends on directly. */
+  readonly dependencies: readonly {
+    readonly component: ComponentInfo;
+    /** Whether it is reached later: by `lazy`, a factory or the like. */
+    readonly deferred: boolean;
+    /** Whether it goes into a field, and so is not needed to construct the consumer. */
+    readonly field: boolean;
+  }[];
   /** The keys that it asks for, before overrides. */
   readonly keys: readonly Key[];
   /** The parameters that it takes. */

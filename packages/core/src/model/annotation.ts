@@ -1,14 +1,11 @@
-/** Plain data, as `JSON.parse` gives it. */
-export type Json = string | number | boolean | null | readonly Json[] | { readonly [key: string]: Json };
-
-/** A typed key under which a facility notes something on a component. */
-export interface Annotation<A> {
-  readonly name: string;
-  /** What `container.describe()` shows for a value. Without it, the annotation is not shown. */
-  describe?(value: A): Json;
-}
+import type { Finding } from '../errors/barbican-error';
+import type { Annotation, ComponentInfo, Json } from './component';
 
 /** Makes an annotation key. Identity counts, not the name. */
-export function annotation<A>(name: string, describe?: (value: A) => Json): Annotation<A> {
-  return { name, describe };
+export function annotation<A>(
+  name: string,
+  describe?: (value: A) => Json,
+  check?: (value: A, component: ComponentInfo) => Finding | undefined,
+): Annotation<A> {
+  return { name, describe, check };
 }

@@ -1,7 +1,19 @@
+import type { Finding } from '../errors/barbican-error';
 import type { Dependency } from '../keys/dependency';
 import type { Class, Key } from '../keys/key';
 import type { Lifestyle, LifestyleName } from '../lifestyles/lifestyle';
-import type { Annotation } from './annotation';
+
+/** Plain data, as `JSON.parse` gives it. */
+export type Json = string | number | boolean | null | readonly Json[] | { readonly [key: string]: Json };
+
+/** A typed key under which a facility notes something on a component. */
+export interface Annotation<A> {
+  readonly name: string;
+  /** What `container.describe()` shows for a value. Without it, the annotation is not shown. */
+  describe?(value: A): Json;
+  /** Runs in `container.diagnose()` for each component that has the annotation, and may report an error. */
+  check?(value: A, component: ComponentInfo): Finding | undefined;
+}
 
 /** Where a component's instances come from. */
 export type Source =
@@ -40,6 +52,8 @@ export interface ComponentInfo<T = unknown> {
   readonly name: string | undefined;
   /** The keys that it answers to. */
   readonly services: readonly Key[];
+  /** The open generic component that this one was made from, for one member of its family. */
+  readonly closes: ComponentInfo | undefined;
   readonly precedence: 'default' | 'normal' | 'fallback';
   readonly source: Source;
   /** The class of its instances, where that is known without constructing one. */

@@ -1,0 +1,210 @@
+import { describe, inspect } from '../diagnostics/describe';
+import { survey } from '../diagnostics/diagnose';
+import { toError } from '../diagnostics/messages';
+import type { Description, Diagnosis, Inspection } from '../diagnostics/reports';
+import { checkFunction, checkSettings, invalid, suggest } from '../errors/bad-input';
+import { BarbicanError, lines, type Finding } from '../errors/barbican-error';
+import type { Arguments, Dependency, Resolver } from '../keys/dependency';
+import { checkKey, type Class, type Key } from '../keys/key';
+import type { ComponentInfo, ComponentOption } from '../model/component';
+import { ScopeLifetime } from '../ownership/lifetimes';
+import { candidatesOf } from '../planning/candidates';
+import type { Registrable } from '../registration/classes';
+import type { Check, ContainerEvents, DependencyResolver, Loader, Points, Selector } from '../registration/extensions';
+import { exactly } from '../registration/model';
+import type { Registration } from '../registration/registration';
+import { runInstaller } from './installer';
+import { Kernel } from './kernel';
+import { ContainerScope, type Scope } from './scope';
+
+/** How a container runs. Its children run the same way. */
+export interface ContainerOptions {
+  /** Whether hot graphs may be compiled with `new Function`. Where the runtime forbids it, they are not. Default: true. */
+  readonly codegen?: boolean;
+  /** Gets the warnings that arise while resolving. Default: `console.warn`. */
+  readonly onWarning?: (warning: Finding) => void;
+}
+
+/** A piece of set-up: it registers components, or plugs a facility in. */
+export type Installer = ((container: Container) => unknown) | { install(container: Container): unknown };
+
+const EVENTS = ['registered', 'created', 'destroyed'];
+
+/** Knows the components of an application, builds graphs of them, and disposes what it has built. */
+export class Container implements Resolver, Disposable, AsyncDisposable {
+  readonly #kernel: Kernel;
+
+  constructor(options: ContainerOptions = {}) {
+    if (options instanceof Kernel) {
+      this.#kernel = options;
+      return;
+    }
+    checkSettings(options, 'new Container()', ['codegen', 'onWarning']);
+    const { codegen = true, onWarning = ({ message }) => console.warn(message) } = options;
+    checkFunction(onWarning, 'The onWarning of new Container()');
+    this.#kernel = Kernel.create(undefined, !!codegen, onWarning);
+  }
+
+  /** Adds classes, registrations, conventions and lists of them: all, or none if one is refused. */
+  register(...items: Registrable[]): this {
+    this.#kernel.registry().register(items);
+    return this;
+  }
+
+  /** Puts a component in the place of those of its services, or of the one with its name. Decorators stay. */
+  // eslint-disable-next-line @typescript-eslint/no-explicit-any -- a registration of any type will do
+  replace(item: Registration<any> | Class): this {
+    this.#kernel.registry().replace(item);
+    return this;
+  }
+
+  /** Runs installers in order. If one throws, what they have all registered and plugged in is taken back. */
+  install(...installers: (Installer | readonly Installer[])[]): this {
+    this.#kernel
+      .registry()
+      .journal.atomically(() => installers.flat().forEach((installer) => runInstaller(installer, this)));
+    return this;
+  }
+
+  /** Builds or finds what `dependency` gives. `args` fill the parameters of a transient root. */
+  resolve<T>(dependency: Dependency<T>, args?: Arguments): T {
+    return this.#kernel.resolve(dependency, args);
+  }
+
+  /** The same as `resolve`, awaiting async factories and init hooks. */
+  resolveAsync<T>(dependency: Dependency<T>, args?: Arguments): Promise<T> {
+    return this.#kernel.resolveAsync(dependency, args);
+  }
+
+  /** Every component of `key`, in order. */
+  resolveAll<T>(key: Key<T>): T[] {
+    return this.#kernel.resolveAll(key);
+  }
+
+  /** Ends an instance that was resolved here, with all that was made for it alone. Anything else is left as it is. */
+  release(instance: unknown): Promise<void> {
+    return this.#kernel.release(instance);
+  }
+
+  /** Whether a component is registered for `key`, here or in a parent. Resolvers and loaders are not asked. */
+  has(key: Key): boolean {
+    return this.#kernel.has(key);
+  }
+
+  /** Fills the `@Inject` fields of an object that was made elsewhere, and returns it. */
+  injectInto<T extends object>(object: T): T {
+    return this.#kernel.injectInto(object);
+  }
+
+  /** Builds every singleton, concurrently where they are async. After that, `resolve` can give them all. */
+  warmUp(): Promise<void> {
+    return this.#kernel.warmUp();
+  }
+
+  /** Opens a scope. Dispose it when its work is done. */
+  createScope(): Scope {
+    const kernel = this.#kernel;
+    return new ContainerScope(new ScopeLifetime(kernel.lifetime), kernel.open());
+  }
+
+  /** Makes a container that sees this one's components and may shadow them. It ends with this one at the latest. */
+  createChild(): Container {
+    return new Container(this.#kernel.createChild() as ContainerOptions);
+  }
+
+  /** Finds every wiring error and warning, and constructs nothing. */
+  diagnose(): Diagnosis {
+    const { errors, warnings } = survey(this.#kernel.planner);
+    return { errors, warnings };
+  }
+
+  /** Throws every wiring error at once, as `VERIFICATION_FAILED`. It constructs nothing. */
+  verify(): void {
+    const { errors } = this.diagnose();
+    if (errors.length === 0) return;
+    const message = lines(`${errors.length} wiring error(s).`, ...errors.map((error) => error.message));
+    throw new BarbicanError('VERIFICATION_FAILED', message, { errors: errors.map((error) => toError(error)) });
+  }
+
+  /** The whole graph, with its errors and warnings, as plain data. */
+  describe(): Description {
+    return describe(this.#kernel.planner);
+  }
+
+  /** This container's own components in the order of registration or, given a key, all that it sees for it, winner first. */
+  components(key?: Key): readonly ComponentInfo[] {
+    const { planner } = this.#kernel;
+    if (key === undefined) return planner.ownModels().filter((model) => !model.isOpen);
+    checkKey(key, 'The argument of components()');
+    return [...candidatesOf(planner.registry, key)];
+  }
+
+  /** What one component depends on, and whether it could be resolved now. */
+  inspect(component: ComponentInfo): Inspection {
+    return inspect(this.#kernel.planner, exactly(component));
+  }
+
+  /** Applies `option` to every component, here and in children: those registered so far, and those to come. */
+  contribute(option: ComponentOption): this {
+    checkFunction(option, 'The argument of contribute()');
+    this.#kernel.contribute(option);
+    return this;
+  }
+
+  /** Lets `resolver` answer dependencies before the registered components do, once, when each plan is made. */
+  addResolver(resolver: DependencyResolver): this {
+    checkFunction(resolver, 'The argument of addResolver()');
+    this.#kernel.extend('resolvers', resolver);
+    return this;
+  }
+
+  /** Lets `select` choose among the components of `key` at each resolve. */
+  addSelector(key: Key, select: Selector): this {
+    checkKey(key, 'The key of addSelector()');
+    checkFunction(select, 'The second argument of addSelector()');
+    this.#kernel.extend('selectors', { key, select });
+    return this;
+  }
+
+  /** Lets `loader` register a component, in this container, when nothing provides a key. */
+  addLoader(loader: Loader): this {
+    checkFunction(loader, 'The argument of addLoader()');
+    this.#kernel.extend('loaders', loader);
+    return this;
+  }
+
+  /** Adds what `check` finds to `diagnose()`, `verify()` and `describe()`. */
+  addCheck(check: Check): this {
+    checkFunction(check, 'The argument of addCheck()');
+    this.#kernel.extend('checks', check);
+    return this;
+  }
+
+  /** Listens to this container and its children. Returns the function that stops listening. */
+  on<E extends keyof ContainerEvents>(event: E, listener: (event: ContainerEvents[E]) => void): () => void {
+    if (!EVENTS.includes(event)) throw invalid(`there is no event "${String(event)}".`, suggest(String(event), EVENTS));
+    checkFunction(listener, 'The listener of on()');
+    return this.#kernel.extend(event, listener as Points[E]);
+  }
+
+  /** Runs and awaits `hook` when `dispose()` is called, while everything still works. Returns the function that removes it. */
+  beforeDispose(hook: () => unknown): () => void {
+    checkFunction(hook, 'The argument of beforeDispose()');
+    return this.#kernel.beforeDispose(hook);
+  }
+
+  /** Ends open scopes and children, then all that it owns, consumers first. It runs at once, up to the first async disposer. */
+  dispose(): Promise<void> {
+    return this.#kernel.dispose();
+  }
+
+  /** For `await using`. */
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.dispose();
+  }
+
+  /** For `using`. If it meets an async disposer, the disposal goes on, and this throws `ASYNC_REQUIRED`. */
+  [Symbol.dispose](): void {
+    this.#kernel[Symbol.dispose]();
+  }
+}

@@ -1,0 +1,136 @@
+import { checkFunction, checkName, checkSettings, invalid } from '../errors/bad-input';
+import { checkDependencies, checkDependency, type Dependency } from '../keys/dependency';
+import type { Fits, FitsConstructor, FitsField, FitsParameter, Provided } from '../keys/fit';
+import { checkKey, nameOf, type Class, type ClassKey, type Key } from '../keys/key';
+import { toLifestyle, type Lifestyle, type LifestyleName } from '../lifestyles/lifestyle';
+import type { ComponentModel } from '../model/component';
+import { placementOf } from './placement';
+import type { Decoration, DecoratorSite } from './record';
+
+/** What `@Injectable` says about a class. A registration overrides it. */
+export interface InjectableOptions<D = readonly Dependency[], P = Key | readonly Key[]> {
+  /** The keys that it answers to, besides its own class. */
+  readonly provides?: P;
+  readonly name?: string;
+  /** Default: `'singleton'`. */
+  readonly lifestyle?: LifestyleName | Lifestyle;
+  /** Its constructor's arguments. They work with every compiler, and are checked against the constructor. */
+  readonly deps?: D;
+}
+
+/** `@Inject(dependency)` in both dialects, checked against the type that it stands on. */
+export interface InjectDecorator<D> {
+  <V>(target: undefined, context: ClassFieldDecoratorContext<unknown, V> & FitsField<D, V>): void;
+  <V>(target: unknown, context: ClassAccessorDecoratorContext<unknown, V> & FitsField<D, V>): void;
+  <V>(target: (value: V) => void, context: ClassSetterDecoratorContext<unknown, V> & FitsField<D, V>): void;
+  <C, I extends number>(target: C & FitsParameter<D, C, I>, key: undefined, index: I): void;
+  <O, K extends string | symbol>(
+    target: O & (K extends keyof O ? FitsField<D, O[K]> : unknown),
+    key: K,
+    descriptor?: PropertyDescriptor,
+  ): void;
+}
+
+/** A method decorator in both dialects. */
+export interface HookDecorator {
+  (target: unknown, context: ClassMethodDecoratorContext): void;
+  (target: object, key: string | symbol, descriptor?: PropertyDescriptor): void;
+}
+
+/** A class or method decorator in both dialects. */
+export interface OptionDecorator extends HookDecorator {
+  (target: ClassKey, context?: ClassDecoratorContext): void;
+}
+
+const SETTINGS = ['provides', 'name', 'lifestyle', 'deps'];
+
+/** Describes a class as a component. It only records: the class still has to be registered. */
+export function Injectable<
+  const D extends readonly Dependency[] | undefined = undefined,
+  const P extends Key | readonly Key[] = [],
+>(
+  options: InjectableOptions<D, P> = {},
+): <C extends ClassKey>(
+  target: C & FitsConstructor<D, C> & Fits<C['prototype'], Provided<P>>,
+  context?: ClassDecoratorContext,
+) => void {
+  checkSettings(options, '@Injectable()', SETTINGS);
+  const { name, lifestyle, deps } = options;
+  return (...args: unknown[]) => {
+    const { record } = placementOf('@Injectable()', ['class'], args);
+    const type = args[0] as Class;
+    const provides = 'provides' in options ? ([options.provides].flat() as Key[]) : [];
+    for (const key of provides) checkKey(key, `What ${nameOf(type)} provides`);
+    if (name !== undefined) checkName(name, `The name of ${nameOf(type)}`);
+    if (lifestyle !== undefined) toLifestyle(lifestyle);
+    if (deps !== undefined) {
+      record.deps = checkArguments(type, deps, nameOf(type));
+      if (record.parameters) {
+        throw invalid(`${nameOf(type)} has both deps and @Inject parameters.`, 'Keep one of the two.');
+      }
+    }
+    record.identity = { provides, name, lifestyle };
+  };
+}
+
+/** Returns a frozen copy of `deps`, once it is sure that they cover the parameters of a constructor or factory. */
+export function checkArguments(
+  callee: { length: number },
+  deps: readonly Dependency[],
+  subject: string,
+): readonly Dependency[] {
+  checkDependencies(deps, subject);
+  if (deps.length < callee.length) {
+    throw invalid(
+      `${subject} takes ${callee.length} parameter(s), but its deps list ${deps.length}.`,
+      'List one dependency for each parameter, with optional() for one that may be missing.',
+    );
+  }
+  return Object.freeze([...deps]);
+}
+
+/** Says what a constructor parameter or a field gets. */
+export function Inject<D extends Dependency>(dependency: D): InjectDecorator<D> {
+  return (...args: unknown[]) => {
+    const { record, name, index, access } = placementOf('@Inject()', ['parameter', 'field'], args);
+    const place = name === undefined ? `parameter ${index} of ${nameOf(args[0] as Class)}` : `field ${String(name)}`;
+    checkDependency(dependency, `The argument of @Inject() on ${place}`);
+    if (name === undefined) (record.parameters ??= [])[index!] = dependency;
+    else (record.fields ??= []).push({ name, dependency, set: access?.set });
+  };
+}
+
+/** Runs a method once the fields are injected. A promise that it returns is awaited. */
+export function OnInit(): HookDecorator;
+export function OnInit(...misuse: unknown[]): HookDecorator {
+  return hook('@OnInit()', 'init', misuse);
+}
+
+/** Runs a method when the instance ends, before its own `dispose`. A promise that it returns is awaited. */
+export function OnDestroy(): HookDecorator;
+export function OnDestroy(...misuse: unknown[]): HookDecorator {
+  return hook('@OnDestroy()', 'destroy', misuse);
+}
+
+function hook(decorator: string, list: 'init' | 'destroy', misuse: unknown[]): HookDecorator {
+  if (misuse.length > 0) throw invalid(`${decorator} takes no arguments, and needs its parentheses.`);
+  return (...args: unknown[]) => {
+    const { record, name, access } = placementOf(decorator, ['method'], args);
+    (record[list] ??= []).push({ name: name!, get: access?.get });
+  };
+}
+
+/** Makes a class or method decorator that applies `option` wherever the class is registered. Subclasses inherit it. */
+export function decoratorFrom<T = unknown>(
+  option: (model: ComponentModel<T>, site: DecoratorSite) => void,
+): OptionDecorator {
+  checkFunction(option, 'The argument of decoratorFrom()');
+  return (...args: unknown[]) => {
+    const { record, name: member, access } = placementOf('this decorator', ['class', 'method'], args);
+    if (access) throw invalid(`this decorator cannot reach the private method ${String(member)}.`);
+    // Decorators are applied bottom-up and the class's last; options run as they are written.
+    const decorations = (record.decorations ??= []);
+    const below = member === undefined ? 0 : decorations.findIndex((other) => other.member === member);
+    decorations.splice(below < 0 ? decorations.length : below, 0, { member, option } as Decoration);
+  };
+}

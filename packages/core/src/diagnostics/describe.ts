@@ -1,0 +1,92 @@
+import { dependencyName, subjectOf, type Dependency } from '../keys/dependency';
+import { isKey, nameOf, type Key } from '../keys/key';
+import { candidatesOf } from '../planning/candidates';
+import type { Node, Reference } from '../planning/plan';
+import type { Planner } from '../planning/planner';
+import type { Model } from '../registration/model';
+import { survey } from './diagnose';
+import { explain, siteName } from './messages';
+import { Suspects } from './remedies';
+import type { ComponentDescription, Description, Inspection } from './reports';
+import { parametersOf } from './warnings';
+
+export function describe(planner: Planner): Description {
+  const { registry } = planner;
+  const { nodes, errors, culprits, warnings } = survey(planner);
+  const ids = new Map(nodes.map(({ unit }, id) => [unit.model, id]));
+  const idsOf = (models: readonly Model[]): number[] => models.flatMap((model) => ids.get(model) ?? []);
+  const errorsOf = groupBy(culprits.keys(), (index) => culprits[index]);
+
+  const components = nodes.map((node, id): ComponentDescription => {
+    const { model } = node.unit;
+    const bySite = groupBy(node.references, ({ site }) => site);
+    const dependencies = node.dependencies.map((dependency, site) => {
+      const references: Reference[] = bySite.get(site) ?? [];
+      return {
+        site: siteName(node, site),
+        dependency: dependencyName(dependency),
+        targets: [...new Set(idsOf(references.map(({ target }) => target.unit.model)))],
+        deferred: node.edges[site]!.kind === 'deferred',
+      };
+    });
+    const shown = [...model.annotations].filter(([key]) => key.describe);
+    return {
+      id,
+      label: model.label,
+      name: model.name ?? null,
+      services: model.services.map(nameOf),
+      source: node.source.kind,
+      lifestyle: node.lifestyle.name,
+      precedence: model.precedence,
+      inherited: node.unit.registry !== registry,
+      dependencies: dependencies.filter((_, site) => !(node.edges[site] as { shut?: boolean }).shut),
+      annotations: Object.fromEntries(shown.map(([key, value]) => [key.name, key.describe!(value)])),
+      errors: errorsOf.get(node) ?? [],
+    };
+  });
+
+  const services = [...new Set(nodes.flatMap(({ unit }) => unit.model.services))].map((key) => {
+    const candidates = candidatesOf(registry, key);
+    return {
+      name: nameOf(key),
+      components: idsOf(candidates),
+      decorators: idsOf(candidates.filter((model) => model.decorates(key))),
+      selector: registry.extensions.selectorsOf(key).length > 0,
+    };
+  });
+  return { version: 1, components, services, errors, warnings };
+}
+
+export function inspect(planner: Planner, dependency: Dependency): Inspection {
+  const { edges, fault } = planner.plan(dependency);
+  const error = fault && explain(fault, new Suspects(planner.registry));
+  const node = edges[0]!;
+  if (node.kind !== 'component') return { dependencies: [], keys: [], parameters: [], error };
+  const dependencies = node.references.map(({ target, site, route }) => ({
+    component: target.unit.model,
+    deferred: route.deferred,
+    field: node.isField(site),
+  }));
+  return { dependencies, keys: [...new Set(keysOf(node, node.dependencies))], parameters: parametersOf(node), error };
+}
+
+function keysOf(node: Node, dependencies: readonly Dependency[]): Key[] {
+  return dependencies.map(subjectOf).flatMap((subject) => {
+    if (isKey(subject)) return [node.unit.model.close(subject)];
+    return subject.kind === 'custom'
+      ? keysOf(
+          node,
+          subject.targets.map(({ dependency }) => dependency),
+        )
+      : [];
+  });
+}
+
+function groupBy<T, K>(items: Iterable<T>, keyOf: (item: T) => K): Map<K, T[]> {
+  const groups = new Map<K, T[]>();
+  for (const item of items) {
+    const key = keyOf(item);
+    (groups.get(key) ?? groups.set(key, []).get(key)!).push(item);
+  }
+  return groups;
+}

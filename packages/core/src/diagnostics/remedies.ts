@@ -1,0 +1,77 @@
+import { recordOf } from '../decorators/record';
+import { nearest, suggest } from '../errors/bad-input';
+import { isClass, nameOf, type Key } from '../keys/key';
+import { candidatesOf } from '../planning/candidates';
+import type { Model } from '../registration/model';
+import type { Registry } from '../registration/registry';
+
+/** Finds the likely cause of a missing key among what is registered. It indexes once, however many keys are missing. */
+export class Suspects {
+  private index: { byName: Map<string, [Key, Model][]>; byClass: Map<unknown, Model> } | undefined;
+
+  constructor(private readonly registry: Registry) {}
+
+  /** @param home - the registry of the consumer, which sees no component of a child. */
+  remedyFor(key: Key, name: string | undefined, consumer: Model | undefined, home = this.registry): string {
+    const label = nameOf(key);
+    const candidates = candidatesOf(home, key);
+    if (home !== this.registry && candidatesOf(this.registry, key).length > candidates.length) {
+      return `${label} is registered in a child container, but ${consumer!.label} belongs to its parent, and gets only the parent's dependencies.`;
+    }
+    if (name !== undefined && candidates.length > 0) {
+      const names = candidates.flatMap((model) => model.name ?? []);
+      return suggest(name, names) ?? `No component of ${label} has a name: give one this name with .named().`;
+    }
+    if (consumer && candidates.includes(consumer)) {
+      return `${consumer.label} provides ${label} too, so it gets the next one: register what it decorates after it.`;
+    }
+    const { byName, byClass } = (this.index ??= this.survey());
+    const [namesake, provider] = byName.get(label)?.find(([other]) => other !== key) ?? [];
+    if (provider) {
+      const kind = isClass(namesake) ? 'class' : 'token';
+      return `${provider.label} provides a different ${kind} that is also called "${label}": import the same ${kind} in both files.`;
+    }
+    const implemented = byClass.get(key);
+    if (implemented) {
+      const service = nameOf(implemented.services[0]!);
+      return `${label} is registered only as the implementation of ${service}: depend on that, or list both in Component.for().`;
+    }
+    if (isClass(key) && recordOf(key)?.identity) {
+      return `${label} is @Injectable, but that does not register it: call container.register(${label}), or install autoRegister().`;
+    }
+    // Comparing names takes time in proportion to the container, so a huge one goes without.
+    const near = byName.size <= 2000 ? nearest(label, byName.keys()) : undefined;
+    const how = isClass(key) ? label : `Component.for(${label}).implementedBy(…)`;
+    return `Register it: container.register(${how}).${near ? ` Or did you mean ${near}?` : ''}`;
+  }
+
+  private survey(): NonNullable<Suspects['index']> {
+    const byName = new Map<string, [Key, Model][]>();
+    const byClass = new Map<unknown, Model>();
+    for (let registry: Registry | undefined = this.registry; registry; registry = registry.parent) {
+      for (const model of registry.models) {
+        if (model.source.kind === 'class') byClass.set(model.source.type, model);
+        for (const key of model.services) {
+          const name = nameOf(key);
+          (byName.get(name) ?? byName.set(name, []).get(name)!).push([key, model]);
+        }
+      }
+    }
+    return { byName, byClass };
+  }
+}
+
+/** Why a constructor parameter has no dependency, from what the compiler emitted for it. */
+export function metadataRemedy(emitted: readonly unknown[]): string {
+  const [type] = emitted;
+  if (emitted.length === 0) {
+    return 'No types were emitted for it: esbuild, tsx, standard decorators and plain JavaScript emit none. List the dependencies in @Injectable({ deps: […] }).';
+  }
+  const circular = 'use @Inject(forward(() => TheClass)), and declare it as Ref<TheClass>.';
+  if (type === undefined)
+    return `Its type was undefined when the class was defined, as in a circular import: ${circular}`;
+  if (isClass(type) && type.name !== 'Object') {
+    return `Its type is the built-in ${type.name}: add @Inject(parameter('name')), or @Inject() with a token.`;
+  }
+  return `Its type is not a class: add @Inject(token). If it is a class from a circular import, ${circular}`;
+}

@@ -1,0 +1,88 @@
+import { disposerOf } from '../decorators/disposer';
+import { destroyMethodsOf } from '../decorators/reflection';
+import { suggest } from '../errors/bad-input';
+import { lines, type Finding } from '../errors/barbican-error';
+import { subjectOf } from '../keys/dependency';
+import { singleton } from '../lifestyles/lifestyle';
+import type { Node } from '../planning/plan';
+import type { Model } from '../registration/model';
+
+export function warning(code: string, path: string[], what: string, remedy: string | undefined): Finding {
+  return { code, path, message: `${code}: ${lines(what, remedy)}` };
+}
+
+/** Wiring that works, but is probably not what was meant. */
+export function warningsOf(nodes: readonly Node[], consumed: ReadonlySet<Node>): Finding[] {
+  const warnings: Finding[] = [];
+  const singletons = new Map<unknown, Node>();
+  for (const node of nodes) {
+    const { model } = node.unit;
+    const { label } = model;
+    const warn = (code: string, what: string, remedy: string | undefined): void => {
+      warnings.push(warning(code, [label], what, remedy));
+    };
+
+    if (
+      node.lifestyle.heldBy === 'consumer' &&
+      !consumed.has(node) &&
+      !model.isOpen &&
+      !node.needs?.has('scope') &&
+      isDisposable(model)
+    ) {
+      const what = `${label} is a disposable transient that no component depends on, so the container keeps each one to its end.`;
+      warn('ROOT_OWNED_TRANSIENT', what, 'Resolve it from a scope or a factory, or release() each one.');
+    }
+
+    if (node.lifestyle === singleton && node.source.kind === 'class' && !model.typeArguments && !model.isOpen) {
+      const twin = singletons.get(node.source.type);
+      if (twin?.unit.registry === node.unit.registry && isWiredAlike(twin, node)) {
+        const what = `${label} is registered twice as a singleton, so there are two of it.`;
+        warn('DUPLICATE_SINGLETON', what, 'For one instance, list all its keys in one Component.for(A, B).');
+      }
+      singletons.set(node.source.type, node);
+    }
+
+    if (model.parameters.size > 0) {
+      const taken = parametersOf(node);
+      for (const name of model.parameters.keys()) {
+        if (!taken.includes(name))
+          warn('UNUSED_PARAMETER', `${label} is given "${name}", but does not take it.`, suggest(name, taken));
+      }
+    }
+
+    if (model.externallyOwned && model.onDestroy.length > 0) {
+      warn(
+        'UNUSED_HOOK',
+        `${label} is not the container's to dispose, so its onDestroy never runs.`,
+        'Let a factory make it.',
+      );
+    }
+  }
+  return warnings;
+}
+
+/** The names of the parameters that a component takes, lazily or not. */
+export function parametersOf(node: Node): string[] {
+  const declared = node.dependencies
+    .map(subjectOf)
+    .flatMap((one) => (typeof one === 'object' && one.kind === 'parameter' ? one.name : []));
+  return [...new Set([...declared, ...node.parameters.map(({ name }) => name)])];
+}
+
+function isDisposable({ implementation, onDestroy, externallyOwned }: Model): boolean {
+  const prototype: object | undefined = implementation?.prototype;
+  if (externallyOwned) return false;
+  return onDestroy.length > 0 || (!!prototype && (!!disposerOf(prototype) || destroyMethodsOf(prototype).length > 0));
+}
+
+/** One class set up in two ways, such as a client for each of two hosts, is two components on purpose. */
+function isWiredAlike(first: Node, second: Node): boolean {
+  const inputs = ({ references, edges }: Node): unknown[] => [
+    ...references.map(({ target }) => target),
+    ...edges
+      .map((edge) => (edge.kind === 'parameter' ? edge.fallback : edge))
+      .map((edge) => edge?.kind === 'constant' && edge.value),
+  ];
+  const [one, other] = [inputs(first), inputs(second)];
+  return one.length === other.length && one.every((input, index) => Object.is(input, other[index]));
+}

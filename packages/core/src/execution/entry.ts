@@ -1,0 +1,147 @@
+import { show } from '../errors/bad-input';
+import { BarbicanError } from '../errors/barbican-error';
+import type { Arguments } from '../keys/dependency';
+import { singleton } from '../lifestyles/lifestyle';
+import { Frame, Graph, type Home, type Party } from '../ownership/frame';
+import { ENDING } from '../ownership/owner';
+import { lostArgument, missingParameter } from '../planning/arguments';
+import { unbound } from '../planning/needs';
+import { Consumer, type Edge, type Fault, type Reference, type RootPlan } from '../planning/plan';
+import { NONE } from '../registration/model';
+import { settleGraph } from './activation';
+import { toClosures } from './closures';
+import { cleanedUp, errorOf, Failure } from './failure';
+import { toFunction } from './generator';
+import { evaluate, gatherItems, run } from './interpreter';
+import { after, Pending } from './pending';
+import { lower, type Runner } from './program';
+import { thresholds } from './tiers';
+
+/** One way into a container: the plan of a call to `resolve`, and the fastest way to run it that it has earned. */
+export class Entry extends Consumer {
+  /** Set once the result is known for good: a singleton that has been built. */
+  private isConstant = false;
+  private constant: unknown = undefined;
+  /** The names of the arguments that it was last found right for. */
+  private accepted: readonly string[] | undefined = undefined;
+  private runner: Runner = this.warmUp;
+  private compiled: Runner | undefined = undefined;
+  private mayWait = true;
+  private calls = 0;
+  private nextTier = thresholds.closures;
+
+  constructor(private readonly plan: RootPlan) {
+    super();
+  }
+
+  protected get references(): readonly Reference[] {
+    return this.plan.references;
+  }
+
+  resolve(party: Party, args: Arguments | undefined): unknown {
+    if (this.isConstant && args === undefined) return this.constant;
+    if (args !== undefined || this.accepted !== NONE) this.check(party, args, false);
+    try {
+      return this.runner(party, args);
+    } catch (thrown) {
+      throw errorOf(thrown, party.lifetime);
+    }
+  }
+
+  /** The result comes in a box, since a promise would unwrap a thenable. */
+  async resolveAsync(party: Party, args: Arguments | undefined): Promise<[unknown]> {
+    if (this.isConstant && args === undefined) return [this.constant];
+    this.check(party, args, false);
+    try {
+      if (this.calls++ >= this.nextTier) this.promote(party.lifetime.container);
+      const result = this.mayWait ? this.interpret(party, args, true, false) : this.compiled!(party, args);
+      if (!(result instanceof Pending)) return [result];
+      await result.done;
+      return [result.value];
+    } catch (thrown) {
+      await cleanedUp(thrown);
+      throw errorOf(thrown, party.lifetime);
+    }
+  }
+
+  /** Resolves as a part of the graph that `party` is in, as `lazy` does. */
+  resolveWithin(party: Party): unknown {
+    this.check(party, undefined, true);
+    try {
+      return this.interpret(party, undefined, false, true);
+    } catch (thrown) {
+      throw errorOf(thrown, party.lifetime);
+    }
+  }
+
+  /** Throws what the plan already knows would go wrong, before anything is built. */
+  private check(party: Party, args: Arguments | undefined, within: boolean): void {
+    if (args !== undefined && (typeof args !== 'object' || args === null || Array.isArray(args))) {
+      throw new BarbicanError('INVALID_PARAMETER', `the arguments are ${show(args)}, not an object of values by name.`);
+    }
+    const names = args === undefined ? NONE : Object.keys(args);
+    const { accepted } = this;
+    if (accepted?.length === names.length && names.every((name, index) => name === accepted[index])) return;
+    const fault = this.plan.fault ?? callFault(this.plan, names, within);
+    if (fault) throw errorOf(new Failure(fault), party.lifetime);
+    if (!within) this.accepted = names.length === 0 ? NONE : names;
+  }
+
+  /** The runner until the last tier is reached. */
+  private warmUp(party: Party, args: Arguments | undefined): unknown {
+    if (this.calls++ >= this.nextTier) this.promote(party.lifetime.container);
+    return this.compiled ? this.compiled(party, args) : this.interpret(party, args, false, false);
+  }
+
+  private promote(home: Home): void {
+    // What a container's disposers resolve stays interpreted, which notices a singleton that is gone.
+    const program = home.hasReached(ENDING) ? undefined : lower(this.plan.edges[0]!, home);
+    const isHot = this.calls > thresholds.generated;
+    this.nextTier = !program || program.provisional || isHot ? this.calls * 2 - 1 : thresholds.generated;
+    if (!program) return;
+    this.compiled = (isHot && home.codegen && toFunction(program.root, this)) || toClosures(program.root, this);
+    this.mayWait = program.mayWait;
+    if (!isHot || program.provisional) return;
+    this.runner = this.compiled;
+    this.nextTier = Infinity;
+  }
+
+  private interpret(party: Party, args: Arguments | undefined, canWait: boolean, continues: boolean): unknown {
+    const edge = this.plan.edges[0]!;
+    const graph = new Graph(
+      party,
+      party.lifetime,
+      party instanceof Frame ? party : undefined,
+      this,
+      canWait,
+      continues,
+    );
+    return run(graph, () => {
+      const result = edge.kind === 'list' ? gatherItems(edge.items, graph, args) : evaluate(edge, graph, args);
+      return after(result, (value) => {
+        this.isConstant = isSingleton(edge);
+        if (this.isConstant) this.constant = value;
+        return settleGraph(graph, value);
+      });
+    });
+  }
+}
+
+function isSingleton(edge: Edge): boolean {
+  return edge.kind === 'component' && edge.lifestyle === singleton;
+}
+
+/** What is wrong with calling a sound plan with arguments of these names. A selector's choice is checked once it is made. */
+function callFault({ references, parameters }: RootPlan, names: readonly string[], within: boolean): Fault | undefined {
+  for (const { target, route } of references) {
+    if (route.deferred || route.chosenBy) continue;
+    const fault = missingParameter(target, names) ?? (within ? undefined : unbound(target));
+    if (fault) return fault;
+  }
+  if (names.length === 0) return undefined;
+  return lostArgument(
+    references.filter(({ route }) => !route.deferred).map(({ target }) => target),
+    names,
+    parameters,
+  );
+}

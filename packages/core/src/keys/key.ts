@@ -1,0 +1,100 @@
+/* eslint-disable @typescript-eslint/no-explicit-any, @typescript-eslint/no-unsafe-function-type -- only these types match every constructor */
+import { checkName, isOurs, MADE_BY, THIS_COPY, unexpected } from '../errors/bad-input';
+
+declare const gives: unique symbol;
+
+/** Carries, for the compiler alone, the type of what a key or dependency gives. */
+export interface Gives<T> {
+  readonly [gives]: T;
+}
+
+/** A key for a type that has no class of its own, such as an interface. */
+export interface Token<T = unknown> extends Gives<T> {
+  readonly kind: 'token';
+  readonly name: string;
+}
+
+/** A class that can be constructed. */
+export type Class<T = unknown> = new (...args: any[]) => T;
+
+/** Any class, even an abstract one or one with a protected constructor. */
+export interface ClassKey<T = unknown> extends Function {
+  readonly prototype: T;
+}
+
+/** What a service is known by. Identity counts, never the name. */
+export type Key<T = unknown> = Token<T> | Class<T> | ClassKey<T>;
+
+/** The token of one generic service: `Repo(User)`. */
+export interface ClosedToken extends Token {
+  readonly family: Key;
+  readonly typeArguments: readonly unknown[];
+}
+
+/** Makes a key. `name` is for messages only. */
+export function token<T>(name: string): Token<T> {
+  checkName(name, 'The name of a token');
+  return { kind: 'token', name, [MADE_BY]: THIS_COPY } as unknown as Token<T>;
+}
+
+interface Interned {
+  token?: Token;
+  next?: Map<unknown, Interned>;
+}
+
+/**
+ * Makes a family of tokens: the same arguments always give the same token. Register the family itself to serve them all.
+ *
+ * @example const Repo = generic<<T>(entity: Class<T>) => Token<Repo<T>>>('Repo');
+ */
+export function generic<F extends (...typeArguments: any[]) => Token>(name: string): F {
+  checkName(name, 'The name of a generic');
+  const tokens: Interned = {};
+  const family = (...typeArguments: unknown[]): Token => {
+    let entry = tokens;
+    for (const argument of typeArguments) {
+      if (argument === undefined) throw unexpected(`An argument of ${name}()`, argument, 'a type');
+      const next = (entry.next ??= new Map());
+      entry = next.get(argument) ?? next.set(argument, {}).get(argument);
+    }
+    return (entry.token ??= Object.assign(token(name + argumentList(typeArguments)), { family, typeArguments }));
+  };
+  return Object.defineProperties(family, { name: { value: name }, [MADE_BY]: { value: THIS_COPY } }) as F;
+}
+
+export function argumentList(typeArguments: readonly unknown[]): string {
+  return `(${typeArguments.map((argument) => (isKey(argument) ? nameOf(argument) : String(argument))).join(', ')})`;
+}
+
+/** Whether `key` is a whole generic family. */
+export function isFamily(key: unknown): boolean {
+  return typeof key === 'function' && !key.prototype && isOurs(key);
+}
+
+/** The family that `key` belongs to, if it is a closed generic. */
+export function familyOf(key: Key): Key | undefined {
+  return typeof key === 'object' ? (key as ClosedToken).family : undefined;
+}
+
+export function isClass(given: unknown): given is Class {
+  return typeof given === 'function' && given.prototype !== undefined;
+}
+
+/** Tells a `class` from a plain function, which has a prototype too. */
+export function isWrittenAsClass(given: unknown): boolean {
+  return isClass(given) && /^class\b/.test(Function.prototype.toString.call(given));
+}
+
+/** Whether `given` is a token or a class. */
+export function isKey(given: unknown): given is Key {
+  if (typeof given === 'function') return given.prototype !== undefined || isOurs(given);
+  return isOurs(given) && (given as Token).kind === 'token';
+}
+
+export function checkKey(given: unknown, subject: string): void {
+  if (!isKey(given)) throw unexpected(subject, given, 'a token or a class');
+}
+
+export function nameOf(key: Key): string {
+  return (typeof key.name === 'string' && key.name) || '(anonymous class)';
+}

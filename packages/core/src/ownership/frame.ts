@@ -1,0 +1,168 @@
+import type { Slot, SlotRequest } from '../lifestyles/lifestyle';
+import type { Consumer, Deferred, Node, Unit } from '../planning/plan';
+import type { Planner } from '../planning/planner';
+import { dispose, end } from './disposal';
+import { stepsOf, type Duty } from './duty';
+import { BUILDING, Owner, type Step } from './owner';
+
+/** An owner that things are resolved for, and released from: a container, a scope, or one injected resolver. */
+export interface Party extends Owner {
+  readonly lifetime: Lifetime;
+  roots: Roots | undefined;
+}
+
+/** The graphs of one party, by the value at their root. */
+export interface Roots {
+  readonly objects: WeakMap<object, Graph>;
+  primitives?: Map<unknown, Graph>;
+}
+
+/** A container or a scope, as its instances see it. */
+export interface Lifetime extends Party {
+  readonly container: Home;
+  /** A scope's cells, by `Unit.scopeIndex`. Always empty in a container. */
+  readonly cells: (Cell | undefined)[];
+  readonly supplied: ReadonlyMap<Unit, unknown> | undefined;
+}
+
+/** A container, as its instances see it. */
+export interface Home extends Lifetime {
+  readonly planner: Planner;
+  readonly codegen: boolean;
+  /** Makes what a consumer gets for a deferred dependency. That starts new calls, so it lies above the interpreter. */
+  readonly defer: (edge: Deferred, consumer: Frame) => unknown;
+  /** This container or the ancestor that registered `unit`. */
+  homeOf(unit: Unit): Home;
+  /** The place of `unit` in the cells of every scope that can see it. */
+  scopeIndexOf(unit: Unit): number;
+}
+
+/** The value of a construction that is still under way. It is no thenable, so a thenable value is never unwrapped. */
+export interface Promised {
+  readonly done: Promise<void>;
+}
+
+export const EMPTY = 0;
+export const CLAIMED = 1;
+export const READY = 2;
+export const SPENT = 3;
+
+/** The place of one shared instance. */
+export class Cell implements Slot {
+  value: unknown = undefined;
+  /** The owner of the instance. A scoped one that is built by compiled code and has nothing to dispose needs none. */
+  frame: Frame | undefined = undefined;
+  /** With a lifestyle that manages several instances, this cell stays empty and only keeps what picks among them. */
+  pick: ((request: SlotRequest) => Slot) | undefined = undefined;
+
+  constructor(public state: number) {}
+
+  get occupied(): boolean {
+    return this.state !== EMPTY;
+  }
+
+  get ready(): boolean {
+    return this.state === READY;
+  }
+
+  get instance(): unknown {
+    return this.ready ? this.frame!.raw : undefined;
+  }
+
+  clear(): void | Promise<void> {
+    const { frame } = this;
+    const later = (): void | Promise<void> => (this.frame === frame ? this.clear() : undefined);
+    if (this.state === CLAIMED) return (frame?.pending?.done ?? Promise.resolve()).then(later, () => {});
+    this.empty();
+    return frame && dispose((mishaps) => end(frame, mishaps));
+  }
+
+  empty(): void {
+    this.state = EMPTY;
+    this.value = this.frame = undefined;
+  }
+}
+
+/** One construction, and then the owner of its instance and of the transients that went into it. */
+export class Frame extends Owner {
+  /** The instance without its wrappers, and with them. */
+  raw: unknown = undefined;
+  value: unknown = undefined;
+  constructed = false;
+  duty: Duty = undefined;
+  /** Whether `created` was told of it, or would have been. */
+  announced = false;
+  cell: Cell | undefined = undefined;
+  pending: Promised | undefined = undefined;
+  /** The frames that wait for this one, besides its requester. */
+  joiners: Frame[] | undefined = undefined;
+  /** The frame of the field cycle that it is built in. */
+  knot: Frame | undefined = undefined;
+  /** The cells of the components that are shared in its graph, or bound to it. */
+  shared: Map<Unit, Cell> | undefined = undefined;
+
+  /**
+   * @param parent - who owns it.
+   * @param requester - who asked for it. A frame that starts a graph forgets that once it is built.
+   * @param canWait - whether the call that it serves can await.
+   */
+  constructor(
+    parent: Owner,
+    readonly lifetime: Lifetime,
+    public requester: Frame | undefined,
+    readonly node: Node | undefined,
+    readonly canWait: boolean,
+  ) {
+    super(parent, BUILDING);
+  }
+
+  get startsGraph(): boolean {
+    return !!this.node?.startsGraph;
+  }
+
+  override get consumer(): Consumer | undefined {
+    return this.node?.unit;
+  }
+
+  override get label(): string | undefined {
+    return this.node?.label;
+  }
+
+  override *steps(): Iterable<Step> {
+    const { node, cell } = this;
+    if (!node) return;
+    yield* stepsOf(this.duty, node, this.raw);
+    if (this.duty && cell?.frame === this) cell.state = SPENT;
+    if (!this.announced) return;
+    const event = { component: node.unit.model, instance: this.value };
+    for (const listener of node.unit.registry.extensions.get('destroyed')) yield () => listener(event);
+  }
+}
+
+/** A frame that has no instance of its own: what one call to `resolve` made, or the members of a field cycle. */
+export class Graph extends Frame {
+  /** The earlier graph whose root is the same value. */
+  shadowed: Graph | undefined = undefined;
+  /** With `all(key)` at the root, the graphs of its items, which can be released one by one. */
+  items: Set<Graph> | undefined = undefined;
+
+  /** @param continues - whether it is part of its requester's graph, as what `lazy` resolves is. */
+  constructor(
+    parent: Owner,
+    lifetime: Lifetime,
+    requester: Frame | undefined,
+    private readonly root: Consumer,
+    canWait: boolean,
+    private readonly continues: boolean,
+  ) {
+    super(parent, lifetime, requester, undefined, canWait);
+  }
+
+  override get startsGraph(): boolean {
+    return !this.continues;
+  }
+
+  override get consumer(): Consumer {
+    return this.root;
+  }
+}

@@ -1,0 +1,141 @@
+import type { Consumer } from '../planning/plan';
+
+export const BUILDING = 0;
+export const OPEN = 1;
+export const ENDING = 2;
+export const ENDED = 3;
+
+/** One step of an owner's end. A promise that it returns is awaited. */
+export type Step = () => unknown;
+
+/**
+ * A node in the tree of who disposes what: a container, a scope, a graph or one instance. What it owns is a linked
+ * list, in the order of completion, so that one entry leaves in constant time and the last is the first to end.
+ *
+ * An owner knows its parent from the start, but the parent holds it only once there is something to dispose. Until
+ * then it is garbage as soon as its users are.
+ */
+export class Owner {
+  last: Owner | undefined = undefined;
+  previous: Owner | undefined = undefined;
+  private next: Owner | undefined = undefined;
+  linked = false;
+  /** Whether there is something to dispose here or below. */
+  needed = false;
+  /** Whether things were resolved late here, so that the order of completion may not be the order of dependency. */
+  unordered = false;
+  /** How many constructions and disposals are under way below. */
+  busy = 0;
+  private waiters: (() => void)[] | undefined = undefined;
+
+  constructor(
+    readonly parent: Owner | undefined,
+    public state: number,
+  ) {}
+
+  /** What decides its place among its siblings. */
+  get consumer(): Consumer | undefined {
+    return undefined;
+  }
+
+  /** Whether components that containers hold can be among what it owns. */
+  get isContainer(): boolean {
+    return false;
+  }
+
+  /** What messages call it. */
+  get label(): string | undefined {
+    return undefined;
+  }
+
+  /** What to do at its end, before what it owns is ended. */
+  steps(): Iterable<Step> {
+    return [];
+  }
+
+  link(child: Owner): void {
+    child.linked = true;
+    child.previous = this.last;
+    if (this.last) this.last.next = child;
+    this.last = child;
+  }
+
+  unlink(child: Owner): void {
+    const { previous, next } = child;
+    if (previous) previous.next = next;
+    if (next) next.previous = previous;
+    else this.last = previous;
+    child.previous = child.next = undefined;
+    child.linked = false;
+  }
+
+  /** Makes sure that its ancestors will end it. One that is still being built does the same when it is complete. */
+  keep(): void {
+    const { parent } = this;
+    this.needed = true;
+    if (!parent || this.state !== OPEN) return;
+    if (!this.linked) parent.link(this);
+    for (let owner = parent; !owner.needed; owner = owner.parent) {
+      owner.needed = true;
+      if (!owner.parent || owner.state !== OPEN) return;
+      if (!owner.linked) owner.parent.link(owner);
+    }
+  }
+
+  /** Whether it, or an ancestor, has got as far as `state`. */
+  hasReached(state: number): boolean {
+    let owner: Owner | undefined = this.state >= state ? this : this.parent;
+    while (owner && owner.state < state) owner = owner.parent;
+    return owner !== undefined;
+  }
+
+  /** Keeps it and its ancestors from ending until the returned function is called. */
+  occupy(): () => void {
+    this.count(1);
+    return () => this.count(-1);
+  }
+
+  /** The same until `work` has settled. */
+  hold(work: Promise<unknown>): void {
+    const leave = this.occupy();
+    work.then(leave, leave);
+  }
+
+  /** Resolves when it is next idle, or has ended. */
+  nextChange(): Promise<void> {
+    return new Promise((resolve) => (this.waiters ??= []).push(resolve));
+  }
+
+  markEnded(): void {
+    this.state = ENDED;
+    this.wake();
+  }
+
+  private count(change: number): void {
+    if ((this.busy += change) === 0) this.wake();
+    for (let owner = this.parent; owner; owner = owner.parent) if ((owner.busy += change) === 0) owner.wake();
+  }
+
+  private wake(): void {
+    this.waiters?.splice(0).forEach((resolve) => resolve());
+  }
+}
+
+/** An owner of nothing, with one thing to do at its end. */
+export class Errand extends Owner {
+  constructor(
+    parent: Owner,
+    private readonly step: Step,
+    private readonly behalf?: Consumer,
+  ) {
+    super(parent, OPEN);
+  }
+
+  override get consumer(): Consumer | undefined {
+    return this.behalf;
+  }
+
+  override steps(): Step[] {
+    return [this.step];
+  }
+}

@@ -1,0 +1,38 @@
+import { isObject } from '../decorators/disposer';
+import { dispose, end, type Mishap, type Work } from './disposal';
+import { Graph, type Party } from './frame';
+import { OPEN } from './owner';
+
+type Index = Pick<Map<unknown, Graph>, 'get' | 'delete'> & { set(root: unknown, graph: Graph): unknown };
+
+/** Lets `release` find `graph` by the value at its root. An object is held weakly, so this alone keeps nothing alive. */
+export function index(party: Party, graph: Graph): void {
+  if (!isObject(graph.value) && !graph.needed) return;
+  const roots = indexOf(party, graph.value);
+  const earlier = roots.get(graph.value);
+  graph.shadowed = earlier?.needed ? earlier : earlier?.shadowed;
+  roots.set(graph.value, graph);
+}
+
+/** Ends the latest graph that `party` resolved with `root` at its top, if there is one. */
+export async function release(party: Party, root: unknown): Promise<void> {
+  if (!party.roots) return;
+  const roots = indexOf(party, root);
+  let graph = roots.get(root);
+  while (graph && graph.state !== OPEN) graph = graph.shadowed;
+  if (graph?.shadowed) roots.set(root, graph.shadowed);
+  else roots.delete(root);
+  if (graph) return dispose((mishaps) => endGraph(graph, mishaps));
+}
+
+/** What the items of `all(key)` share ends with the last of them. */
+function* endGraph(graph: Graph, mishaps: Mishap[]): Work {
+  const whole = graph.parent instanceof Graph && graph.parent.items?.delete(graph) ? graph.parent : undefined;
+  yield* end(graph, mishaps);
+  if (whole?.state === OPEN && (whole.items!.size === 0 || !whole.last)) yield* end(whole, mishaps);
+}
+
+function indexOf(party: Party, root: unknown): Index {
+  const roots = (party.roots ??= { objects: new WeakMap() });
+  return isObject(root) ? roots.objects : (roots.primitives ??= new Map());
+}

@@ -1,0 +1,185 @@
+import { scoped, singleton } from '../lifestyles/lifestyle';
+import { NONE } from '../registration/model';
+import { lostArgument, missingParameter } from './arguments';
+import { cycleThrough, stronglyConnected, type Successors } from './graph';
+import { unmetNeeds, updateNeeds } from './needs';
+import { MAX_DEPTH, through, trailOf, type Fault, type Links, type Node, type Reference, type Route } from './plan';
+
+/** Completes linked plans, dependencies first. Each node and reference is visited a fixed number of times. */
+export function analyse(nodes: readonly Node[]): void {
+  const [only] = nodes;
+  if (nodes.length === 1 && only!.references.every(({ target }) => target.stage === 'analysed'))
+    return analyseAlone(only!);
+  const waiting: Successors<Node> = (node) => targets(node, ({ target }) => target.stage !== 'analysed');
+  for (const group of stronglyConnected(
+    nodes.filter((node) => node.stage !== 'analysed'),
+    waiting,
+  )) {
+    if (isCyclic(group, waiting)) analyseCyclic(group);
+    else analyseAlone(group[0]!);
+  }
+}
+
+function analyseAlone(node: Node): void {
+  if (hasNeeds(node)) updateNeeds(node);
+  findReceiver(node);
+  conclude(node);
+  inheritFault(node);
+}
+
+/** `group` reaches itself, though perhaps only by ways that make no cycle to build. */
+function analyseCyclic(group: readonly Node[]): void {
+  const members = new Set(group);
+  for (const node of group) shutGuards(node, members);
+  spread(group, updateNeeds);
+  const eager = within(group, ({ route }) => route.cycles);
+  const order = stronglyConnected(group, eager).flatMap((loop) => (isCyclic(loop, eager) ? judgeCycle(loop) : loop));
+  order.forEach(findReceiver);
+  order.forEach(conclude);
+  spread(order, inheritFault);
+}
+
+function shutGuards(node: Node, members: ReadonlySet<Node>): void {
+  for (const { target, route } of node.references) if (route.guard && members.has(target)) route.guard.shut = true;
+  node.references = node.references.filter(({ route }) => !route.guard?.shut);
+  node.faults = node.faults.filter(({ route }) => !route?.guard?.shut);
+}
+
+/** Ties `loop` into a knot if fields can close it, or else reports it. Returns it in the order of construction. */
+function judgeCycle(loop: readonly Node[]): readonly Node[] {
+  const isNeeded = ({ site, route }: Reference, node: Node): boolean =>
+    route.cycles && (route.deferred || !node.isField(site));
+  const needed = within(loop, isNeeded);
+  const steps = stronglyConnected(loop, needed);
+  const report = (start: Node, successors: Successors<Node>, kind: 'constructor' | 'field'): void => {
+    const trail = trailOf(cycleThrough(start, successors));
+    addFault(start, { problem: { code: 'CYCLE', kind }, trail, culprit: start });
+  };
+  const cycles = steps.filter((step) => isCyclic(step, needed));
+  for (const cycle of cycles) report(cycle[0]!, within(cycle, isNeeded), 'constructor');
+
+  const order = steps.flat();
+  const knot = order.filter(({ source }) => source.kind !== 'alias');
+  const unshared = knot.find(({ lifestyle }) => lifestyle !== singleton && lifestyle !== scoped);
+  if (cycles.length > 0) return order;
+  if (unshared)
+    report(
+      unshared,
+      within(loop, ({ route }) => route.cycles),
+      'field',
+    );
+  else for (const node of knot) node.knot = knot;
+  return order;
+}
+
+function findReceiver(node: Node): void {
+  const [edge] = node.edges;
+  if (node.source.kind === 'alias' && edge?.kind === 'component') node.receiver = edge.receiver;
+}
+
+/** Finds the faults that lie in `node` itself. */
+function conclude(node: Node): void {
+  let below = 0;
+  let deepest: Node | undefined;
+  for (const { target, route } of node.references) {
+    // A knot is built side by side, not one member inside the other.
+    if (route.deferred || target.depth <= below || (node.knot && node.knot === target.knot)) continue;
+    below = (deepest = target).depth;
+  }
+  // A singleton that exists has nothing left to build.
+  node.depth = isBuilt(node) ? 1 : below + 1;
+  if (node.depth === MAX_DEPTH + 1)
+    addFault(node, { problem: { code: 'TOO_DEEP' }, trail: trailOf([node, deepest!]), culprit: node });
+
+  if (node.parameters.length > 0 && node.lifestyle.heldBy !== 'consumer') addFault(node, missingParameter(node, NONE));
+  if (node.receiver === node) for (const fault of argumentFaults(node)) addFault(node, through(node, fault));
+  if (hasNeeds(node)) for (const fault of unmetNeeds(node)) addFault(node, fault);
+
+  const { source, unit } = node;
+  node.simple =
+    (source.kind === 'class' || (source.kind === 'factory' && !source.async)) &&
+    node.edges.length === node.arity &&
+    node.wrappers.length + node.onCreate.length === 0 &&
+    !node.owns &&
+    !node.knot &&
+    unit.registry.extensions.get('created').length + unit.registry.extensions.get('destroyed').length === 0;
+  node.stage = 'analysed';
+}
+
+/** Checks that each transient target gets its parameters, and that no argument of a factory is lost. */
+function argumentFaults({ references }: Links): readonly Fault[] {
+  let faults: Fault[] | undefined;
+  let calls: Map<Route['parameters'], { route: Route; targets: Node[]; complete: boolean }> | undefined;
+  for (const { target, route } of references) {
+    const { receiver } = target;
+    const given = route.parameters ?? NONE;
+    const missing =
+      receiver.parameters.length > 0 && receiver.lifestyle.heldBy === 'consumer' && missingParameter(target, given);
+    if (missing) (faults ??= []).push({ ...missing, route: route.chosenBy ? { ...route, deferred: true } : route });
+    if (given.length === 0) continue;
+    const call =
+      (calls ??= new Map()).get(given) ?? calls.set(given, { route, targets: [], complete: true }).get(given)!;
+    call.targets.push(target);
+    call.complete &&= !missing;
+  }
+  for (const { route, targets, complete } of calls?.values() ?? NONE) {
+    // A misspelt argument is both missing and lost. Once is enough.
+    const lost = complete && lostArgument(targets, route.parameters!, NONE);
+    if (lost) (faults ??= []).push({ ...lost, route });
+  }
+  return faults ?? NONE;
+}
+
+/** Sets `node.fault`. A broken candidate or deferred target fails only once it is asked for. */
+function inheritFault(node: Node): boolean {
+  if (node.fault || isBuilt(node)) return false;
+  node.fault = firstFault(node, node);
+  return node.fault !== undefined;
+}
+
+export function firstFault({ faults, references }: Links, node?: Node): Fault | undefined {
+  for (const fault of faults) if (!fault.route?.deferred) return fault;
+  for (const { target, route } of references) {
+    if (target.fault && !route.deferred && !route.chosenBy) return node ? through(node, target.fault) : target.fault;
+  }
+  return undefined;
+}
+
+/** Runs `update` on each node, and again on the consumers of each that changed. */
+function spread(group: readonly Node[], update: (node: Node) => boolean): void {
+  const consumers = new Map(group.map((node) => [node, [] as Node[]]));
+  for (const node of group) for (const { target } of node.references) consumers.get(target)?.push(node);
+  const queue = new Set(group);
+  for (const node of queue) {
+    queue.delete(node);
+    if (update(node)) for (const consumer of consumers.get(node)!) queue.add(consumer);
+  }
+}
+
+function addFault(node: Node, fault: Fault | undefined): void {
+  if (fault) node.faults = [...node.faults, fault];
+}
+
+function isBuilt(node: Node): boolean {
+  return node.lifestyle === singleton && !!node.unit.cell?.ready;
+}
+
+function hasNeeds({ lifestyle, references }: Node): boolean {
+  if (lifestyle.heldBy === 'scope' || lifestyle.boundTo) return true;
+  for (const { target, route } of references) if (target.needs || route.chosenBy) return true;
+  return false;
+}
+
+function isCyclic(group: readonly Node[], successors: Successors<Node>): boolean {
+  return group.length > 1 || successors(group[0]!).includes(group[0]!);
+}
+
+function targets(node: Node, follow: (reference: Reference) => boolean): Node[] {
+  return node.references.filter(follow).map(({ target }) => target);
+}
+
+/** Follows the chosen references that stay inside `group`. */
+function within(group: readonly Node[], follow: (reference: Reference, node: Node) => boolean): Successors<Node> {
+  const members = new Set(group);
+  return (node) => targets(node, (reference) => members.has(reference.target) && follow(reference, node));
+}

@@ -1,0 +1,49 @@
+import type { Key } from '../keys/key';
+import type { Model } from '../registration/model';
+import type { Registry } from '../registration/registry';
+
+// The rules of who wins.
+
+/** The components that a container sees for `key`, winner first. Its own come before its parent's, and hide namesakes. */
+export function candidatesOf(registry: Registry, key: Key): readonly Model[] {
+  const own = registry.componentsOf(key);
+  if (!registry.parent) return own;
+  const inherited = candidatesOf(registry.parent, key);
+  if (own.length === 0) return inherited;
+  return [...own, ...inherited.filter(({ name }) => name === undefined || !registry.named(key, name))];
+}
+
+export function namedCandidate(registry: Registry, key: Key, name: string): Model | undefined {
+  return registry.named(key, name) ?? (registry.parent && namedCandidate(registry.parent, key, name));
+}
+
+/** The component that `consumer` gets for `key`: the winner, or the one after itself if it provides `key` too. */
+export function candidateFor(candidates: readonly Model[], key: Key, consumer: Model | undefined): Model | undefined {
+  return candidates[consumer?.services.includes(key) ? candidates.indexOf(consumer) + 1 : 0];
+}
+
+/** What `all(key)` gives: a decorator stands in for what it wraps, and a composite gets nothing that leads to itself. */
+export function outermost(candidates: readonly Model[], key: Key, consumer: Model | undefined): Model[] {
+  const wraps = new Map<Model, Model | undefined>();
+  candidates.forEach((model, index) => {
+    if (!model.decorates(key)) return;
+    const override = model.overrides.get(key);
+    const name = typeof override === 'object' && override.kind === 'named' ? override.name : undefined;
+    wraps.set(
+      model,
+      override
+        ? name === undefined
+          ? undefined
+          : candidates.find((other) => other.name === name)
+        : candidates[index + 1],
+    );
+  });
+  const wrapped = new Set(wraps.values());
+  const leadsToConsumer = (model: Model | undefined): boolean => {
+    // Overrides can make a ring of decorators, which analysis reports as a cycle.
+    for (let steps = 0; model && steps <= wraps.size; model = wraps.get(model), steps++)
+      if (model === consumer) return true;
+    return false;
+  };
+  return candidates.filter((model) => !wrapped.has(model) && !leadsToConsumer(model));
+}

@@ -1,0 +1,86 @@
+import type { Finding } from '../errors/barbican-error';
+import type { Dependency } from '../keys/dependency';
+import type { Key } from '../keys/key';
+import type { ComponentInfo, ComponentOption } from '../model/component';
+import type { Registrable } from './classes';
+import { NONE } from './model';
+
+/** Answers a dependency when a plan is made, or leaves it to the container. */
+export type DependencyResolver = (
+  dependency: Dependency,
+  consumer: ComponentInfo | undefined,
+) => Dependency | undefined;
+
+/** Chooses among the components of a key, or leaves it to the usual order. */
+export type Selector = (candidates: readonly ComponentInfo[]) => ComponentInfo | undefined;
+
+/** What was asked for when nothing provided a key. */
+export interface Miss {
+  readonly name: string | undefined;
+  readonly optional: boolean;
+  readonly consumer: ComponentInfo | undefined;
+}
+
+/** Offers a registration for a key that nothing provides. */
+export type Loader = (key: Key, miss: Miss) => Registrable | undefined;
+
+/** Adds errors, or warnings, to a diagnosis. */
+export type Check = () => Iterable<Finding & { readonly warning?: boolean }>;
+
+/** What the listeners of each event are told. `instance` is what consumers get, with its wrappers. */
+export interface ContainerEvents {
+  registered: { readonly component: ComponentInfo };
+  created: { readonly component: ComponentInfo; readonly instance: unknown };
+  destroyed: { readonly component: ComponentInfo; readonly instance: unknown };
+}
+
+type Listeners = { [E in keyof ContainerEvents]: (event: ContainerEvents[E]) => void };
+
+/** What one item of each extension point is. */
+export interface Points extends Listeners {
+  contributors: ComponentOption;
+  resolvers: DependencyResolver;
+  selectors: { readonly key: Key; readonly select: Selector };
+  loaders: Loader;
+  checks: Check;
+}
+
+/** What facilities have plugged into one container. A child also uses what its ancestors have. */
+export class Extensions {
+  private readonly lists: { [P in keyof Points]?: readonly Points[P][] } = {};
+
+  constructor(private readonly parent: Extensions | undefined) {}
+
+  own<P extends keyof Points>(point: P): readonly Points[P][] {
+    return this.lists[point] ?? NONE;
+  }
+
+  /** Nearest first, so that a child shadows its parent. */
+  get<P extends keyof Points>(point: P): readonly Points[P][] {
+    const inherited = this.parent?.get(point) ?? NONE;
+    return inherited.length === 0 ? this.own(point) : [...this.own(point), ...inherited];
+  }
+
+  /** Farthest first, so that a child has the last word. */
+  contributors(): readonly ComponentOption[] {
+    const own = this.own('contributors');
+    return this.parent ? [...this.parent.contributors(), ...own] : own;
+  }
+
+  selectorsOf(key: Key): readonly Selector[] {
+    const selectors = this.get('selectors');
+    return selectors.length === 0 ? NONE : selectors.filter((entry) => entry.key === key).map((entry) => entry.select);
+  }
+
+  /** Returns the function that removes `item` again. Lists are replaced, so one that is being read stays as it is. */
+  add<P extends keyof Points>(point: P, item: Points[P]): () => void {
+    const lists = this.lists as Record<P, readonly Points[P][]>;
+    lists[point] = [...this.own(point), item];
+    let present = true;
+    return () => {
+      const index = present ? lists[point].indexOf(item) : -1;
+      lists[point] = lists[point].filter((_, position) => position !== index);
+      present = false;
+    };
+  }
+}

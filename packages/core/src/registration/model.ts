@@ -1,0 +1,197 @@
+import { applyDecorators, lineageOf, signatureOf } from '../decorators/reflection';
+import { checkName, unexpected } from '../errors/bad-input';
+import {
+  checkDependencies,
+  checkDependency,
+  described,
+  subjectOf,
+  type Dependency,
+  type Described,
+} from '../keys/dependency';
+import { argumentList, checkKey, familyOf, isClass, isFamily, nameOf, type Class, type Key } from '../keys/key';
+import { toLifestyle, type Lifestyle, type LifestyleName } from '../lifestyles/lifestyle';
+import type {
+  Annotation,
+  ComponentInfo,
+  ComponentModel,
+  ComponentOption,
+  Field,
+  Hook,
+  Source,
+  Wrapper,
+} from '../model/component';
+
+/** What a registration said, once its class's decorators have filled the gaps. */
+export interface Recipe {
+  readonly services: readonly Key[];
+  readonly name: string | undefined;
+  readonly precedence: ComponentInfo['precedence'];
+  readonly source: Source;
+  readonly deps: readonly Dependency[] | undefined;
+  readonly lifestyle: LifestyleName | Lifestyle | undefined;
+  readonly options: readonly ComponentOption[];
+}
+
+export const NONE: readonly never[] = Object.freeze([]);
+const NO_ENTRIES: ReadonlyMap<never, never> = new Map<never, never>();
+
+/** Sources that leave no choice of lifestyle. */
+export const FIXED_LIFESTYLE: Partial<Record<Source['kind'], LifestyleName>> = {
+  instance: 'singleton',
+  alias: 'transient',
+  supplied: 'scoped',
+};
+
+/** A component. Every property is replaced, never mutated, so a shallow copy is a snapshot. */
+export class Model implements ComponentModel {
+  services: readonly Key[];
+  readonly name: string | undefined;
+  precedence: ComponentInfo['precedence'];
+  source!: Source;
+  implementation: Class | undefined;
+  lifestyle: LifestyleName | Lifestyle = 'singleton';
+  dependencies!: readonly Dependency[];
+  fields!: readonly Field[];
+  wrappers!: readonly Wrapper[];
+  parameters!: ReadonlyMap<string, unknown>;
+  overrides!: ReadonlyMap<Key, Dependency>;
+  annotations!: ReadonlyMap<Annotation<unknown>, unknown>;
+  onCreate!: readonly Hook[];
+  onDestroy!: readonly Hook[];
+  lifecycleMethods!: readonly (string | symbol)[];
+  externallyOwned!: boolean;
+  /** The options applied so far, which a change of implementation plays again. */
+  private applied: readonly ComponentOption[] = NONE;
+  private replaying = false;
+
+  /** @param typeArguments - those of the closed generic that this model was made for, from an open one. */
+  constructor(
+    readonly recipe: Recipe,
+    readonly closes: Model | undefined = undefined,
+    readonly typeArguments?: readonly unknown[],
+  ) {
+    this.services = typeArguments ? recipe.services.map((key) => this.close(key)) : recipe.services;
+    this.name = recipe.name;
+    this.precedence = recipe.precedence;
+    this.reset(recipe.source, recipe.deps);
+    for (const option of recipe.options) this.apply(option);
+  }
+
+  get label(): string {
+    if (this.source.kind !== 'class') return nameOf(this.services[0] ?? this.recipe.services[0]!);
+    return nameOf(this.source.type) + (this.typeArguments ? argumentList(this.typeArguments) : '');
+  }
+
+  /** Whether it serves a whole generic family, and so is never built itself. */
+  get isOpen(): boolean {
+    return !this.typeArguments && isFamily(this.services[0]);
+  }
+
+  /** In a component made from an open one, a generic family stands for its member with the same arguments. */
+  close(key: Key): Key {
+    return this.typeArguments && isFamily(key) ? (key as (...args: unknown[]) => Key)(...this.typeArguments) : key;
+  }
+
+  /** Whether it needs `service`, which it provides itself. */
+  decorates(service: Key): boolean {
+    const needs = (dependency: Dependency): boolean => {
+      const subject = subjectOf(dependency);
+      return subject === service || (subject === familyOf(service) && !!this.typeArguments);
+    };
+    return this.dependencies.some(needs) || this.fields.some((field) => needs(field.dependency));
+  }
+
+  annotation<A>(key: Annotation<A>): A | undefined {
+    return this.annotations.get(key) as A | undefined;
+  }
+
+  annotate<A>(key: Annotation<A>, value: A): void {
+    this.annotations = withEntry(this.annotations, key, value);
+  }
+
+  setParameter(name: string, value: unknown): void {
+    checkName(name, 'The name of a parameter');
+    this.parameters = withEntry(this.parameters, name, value);
+  }
+
+  override(key: Key, dependency: Dependency): void {
+    checkKey(key, 'The key to override');
+    checkDependency(dependency, `The override of ${nameOf(key)}`);
+    this.overrides = withEntry(this.overrides, key, dependency);
+  }
+
+  implementWith(type: Class): void {
+    if (!isClass(type)) throw unexpected(`The implementation of ${this.label}`, type, 'a class');
+    const old = this.source.kind === 'class' ? this.source.type : undefined;
+    if (this.replaying || type === old) return;
+    const { declaredBy } = signatureOf(type);
+    const silent = declaredBy
+      ? declaredBy !== type && (declaredBy === old || old?.prototype instanceof declaredBy)
+      : type.length > 0 || isClass(Object.getPrototypeOf(type));
+    const inherits = silent && this.source.kind !== 'alias' && this.dependencies.length >= type.length;
+    this.reset({ kind: 'class', type }, inherits ? this.dependencies : undefined);
+    this.replaying = true;
+    for (const option of this.applied) option(this);
+    this.replaying = false;
+  }
+
+  /** Runs an option. Returns whether it changed anything. */
+  apply(option: ComponentOption): boolean {
+    const before = { ...this };
+    option(this);
+    const changed = (Object.keys(before) as (keyof typeof before)[]).filter((key) => before[key] !== this[key]);
+    if (changed.length > 0) this.check();
+    this.applied = [...this.applied, option];
+    return changed.length > 0;
+  }
+
+  private reset(source: Source, deps: readonly Dependency[] | undefined): void {
+    const constructs = source.kind === 'class';
+    this.source = source;
+    this.implementation = implementationOf(source, this.recipe.services[0]!);
+    this.dependencies = deps ?? (constructs ? signatureOf(source.type).dependencies : NONE);
+    this.fields = this.wrappers = this.onCreate = this.onDestroy = this.lifecycleMethods = NONE;
+    this.parameters = this.overrides = this.annotations = NO_ENTRIES;
+    this.externallyOwned = source.kind === 'instance' || source.kind === 'supplied';
+    const lineage = lineageOf(this.implementation);
+    const last = lineage[lineage.length - 1];
+    const declared = last && last.type === this.implementation ? last.record.identity?.lifestyle : undefined;
+    this.lifestyle = declared ?? this.lifestyle;
+    if (last) applyDecorators(this, lineage, constructs);
+    this.lifestyle = FIXED_LIFESTYLE[source.kind] ?? this.recipe.lifestyle ?? this.lifestyle;
+  }
+
+  private check(): void {
+    toLifestyle(this.lifestyle);
+    this.lifestyle = FIXED_LIFESTYLE[this.source.kind] ?? this.lifestyle;
+    checkDependencies(dependenciesOf(this), this.label);
+  }
+}
+
+/** The dependency on one particular component, such as `container.components()` lists. */
+export function exactly<T>(component: ComponentInfo<T>): Described<T> {
+  if (!(component instanceof Model)) throw unexpected('The argument of exactly()', component, 'a component');
+  return described({ kind: 'exactly', component });
+}
+
+/** All that a component asks for: its arguments, then what its wrappers need, then its fields. */
+export function dependenciesOf({ dependencies, wrappers, fields }: ComponentInfo): readonly Dependency[] {
+  if (wrappers.length === 0 && fields.length === 0) return dependencies;
+  return [
+    ...dependencies,
+    ...wrappers.flatMap((wrapper) => wrapper.dependencies),
+    ...fields.map((field) => field.dependency),
+  ];
+}
+
+function implementationOf(source: Source, service: Key): Class | undefined {
+  if (source.kind === 'class') return source.type;
+  if (source.kind === 'factory') return isClass(service) ? service : undefined;
+  if (source.kind !== 'instance' || typeof source.value !== 'object' || source.value === null) return undefined;
+  const type: unknown = Object.getPrototypeOf(source.value)?.constructor;
+  return isClass(type) ? type : undefined;
+}
+
+function withEntry<K, V>(map: ReadonlyMap<K, V>, key: K, value: V): ReadonlyMap<K, V> {
+  return map.has(key) && Object.is(map.get(key), value) ? map : new Map(map).set(key, value);
+}

@@ -1,0 +1,218 @@
+import { checkArguments } from '../decorators/decorators';
+import { recordOf } from '../decorators/record';
+import { checkFunction, checkName, invalid, MADE_BY, THIS_COPY, unexpected } from '../errors/bad-input';
+import { checkDependency, isDependency, Resolver, type Arguments, type Dependency } from '../keys/dependency';
+import type { FitsConstructor, Provided, Values } from '../keys/fit';
+import { checkKey, isClass, isFamily, nameOf, type Class, type Key } from '../keys/key';
+import { toLifestyle, type Lifestyle, type LifestyleName } from '../lifestyles/lifestyle';
+import type { ComponentOption, Source } from '../model/component';
+import { FIXED_LIFESTYLE, NONE, type Recipe } from './model';
+
+/** Describes one component. Each method edits this registration and returns it; `register` takes a snapshot. */
+export interface Registration<T = unknown> {
+  /** Constructs `type`. With `deps`, a plain class needs no decorator. Default: the first key itself. */
+  implementedBy<C extends Class<T>, const D extends readonly Dependency[] | undefined = undefined>(
+    type: C & FitsConstructor<D, C>,
+    deps?: D,
+  ): Registration<InstanceType<C>>;
+  /** Gives `value`, which the container never disposes. */
+  instance(value: T): this;
+  /** Calls `create` with the values of `deps`. Its result is injected as it is, even a promise. */
+  usingFactory<const D extends readonly Dependency[] = []>(create: (...values: Values<D>) => T, deps?: D): this;
+  /** Calls `create` with the values of `deps`, and awaits its result. */
+  usingAsyncFactory<const D extends readonly Dependency[] = []>(
+    create: (...values: Values<D>) => PromiseLike<T> | T,
+    deps?: D,
+  ): this;
+  /** Gives whatever `dependency` gives. */
+  aliasOf(dependency: Dependency<T>): this;
+  /** Gives what `scope.provide()` was given. */
+  suppliedByScope(): this;
+  /** Names it, for `named()`. Names are unique within a service. */
+  named(name: string): this;
+  lifestyle(lifestyle: LifestyleName | Lifestyle): this;
+  /** Makes it win over the components registered before it. */
+  asDefault(): this;
+  /** Makes it lose to every other component. */
+  asFallback(): this;
+  /** Gives its parameters values. */
+  dependsOn(parameters: Arguments): this;
+  /** Gives it `dependency` wherever it asks for `key`. */
+  dependsOn<K>(key: Key<K>, dependency: Dependency<NoInfer<K>>): this;
+  /** Runs after `@OnInit`, on the instance without its wrappers. A returned promise is awaited. */
+  onCreate(hook: (instance: T) => unknown): this;
+  /** Runs after `@OnDestroy` and before the instance's own `dispose`. A returned promise is awaited. */
+  onDestroy(hook: (instance: T) => unknown): this;
+  /** Leaves its instances alone when they end: no hook or disposer runs. */
+  externallyOwned(): this;
+  /** Applies options, such as `interceptedBy()` or `startable()`. */
+  with(...options: ComponentOption<T>[]): this;
+}
+
+/** Where registrations start. */
+export const Component = {
+  /** One component, with one instance, that answers to all of `keys`. */
+  for<const K extends readonly [Key, ...Key[]]>(...keys: K): Registration<Provided<K>> {
+    return new Builder(keys) as unknown as Registration<Provided<K>>;
+  },
+};
+
+export class Builder {
+  private source: Source | undefined = undefined;
+  private deps: readonly Dependency[] | undefined = undefined;
+  private name: string | undefined = undefined;
+  private life: LifestyleName | Lifestyle | undefined = undefined;
+  private precedence: Recipe['precedence'] = 'normal';
+  private options: readonly ComponentOption[] = NONE;
+
+  constructor(private readonly keys: readonly Key[]) {
+    checkKey(keys[0], 'The key of Component.for()');
+    for (const key of keys) {
+      checkKey(key, 'A key of Component.for()');
+      if (key === Resolver) throw invalid('Resolver is built in, and cannot be registered.');
+      if (isFamily(key) !== isFamily(keys[0])) throw invalid(`${this.subject} mixes open generics with other keys.`);
+    }
+  }
+
+  get [MADE_BY](): symbol {
+    return THIS_COPY;
+  }
+
+  get isNamed(): boolean {
+    return this.name !== undefined;
+  }
+
+  implementedBy(type: Class, deps?: readonly Dependency[]): this {
+    if (!isClass(type)) throw unexpected(`The implementation of ${this.subject}`, type, 'a class');
+    return this.from({ kind: 'class', type }, deps === undefined ? deps : checkArguments(type, deps, nameOf(type)));
+  }
+
+  instance(value: unknown): this {
+    return this.from({ kind: 'instance', value });
+  }
+
+  usingFactory(create: () => unknown, deps?: readonly Dependency[]): this {
+    return this.fromFactory(create, deps, false);
+  }
+
+  usingAsyncFactory(create: () => unknown, deps?: readonly Dependency[]): this {
+    return this.fromFactory(create, deps, true);
+  }
+
+  aliasOf(dependency: Dependency): this {
+    checkDependency(dependency, `The target of the alias ${this.subject}`);
+    return this.from({ kind: 'alias' }, [dependency]);
+  }
+
+  suppliedByScope(): this {
+    return this.from({ kind: 'supplied' });
+  }
+
+  named(name: string): this {
+    checkName(name, `The name of ${this.subject}`);
+    this.name = name;
+    return this;
+  }
+
+  lifestyle(lifestyle: LifestyleName | Lifestyle): this {
+    toLifestyle(lifestyle);
+    this.life = lifestyle;
+    return this;
+  }
+
+  asDefault(): this {
+    this.precedence = 'default';
+    return this;
+  }
+
+  asFallback(): this {
+    this.precedence = 'fallback';
+    return this;
+  }
+
+  dependsOn(first: Arguments | Key, dependency?: Dependency): this {
+    if (isDependency(first) || dependency !== undefined) {
+      checkKey(first, 'The key of dependsOn()');
+      checkDependency(dependency, 'The second argument of dependsOn()');
+      return this.with((model) => model.override(first as Key, dependency!));
+    }
+    if (typeof first !== 'object' || first === null || Array.isArray(first)) {
+      throw unexpected('The argument of dependsOn()', first, 'an object of parameters');
+    }
+    const entries = Object.entries(first);
+    return this.with((model) => entries.forEach(([name, value]) => model.setParameter(name, value)));
+  }
+
+  onCreate(hook: (instance: unknown) => unknown): this {
+    checkFunction(hook, 'The argument of onCreate()');
+    return this.with((model) => (model.onCreate = [...model.onCreate, hook]));
+  }
+
+  onDestroy(hook: (instance: unknown) => unknown): this {
+    checkFunction(hook, 'The argument of onDestroy()');
+    return this.with((model) => (model.onDestroy = [...model.onDestroy, hook]));
+  }
+
+  externallyOwned(): this {
+    return this.with((model) => (model.externallyOwned = true));
+  }
+
+  with(...options: ComponentOption[]): this {
+    for (const option of options) checkFunction(option, `An option of ${this.subject}`);
+    this.options = [...this.options, ...options];
+    return this;
+  }
+
+  toRecipe(): Recipe {
+    const { keys, deps, precedence, options, life: lifestyle } = this;
+    const source = this.source ?? this.ownClass();
+    const fixed = FIXED_LIFESTYLE[source.kind];
+    if (fixed && lifestyle && lifestyle !== fixed) {
+      throw invalid(
+        `${this.subject} cannot have that lifestyle: its ${source.kind} value is not the container's to build.`,
+      );
+    }
+    const identity = source.kind === 'class' ? recordOf(source.type)?.identity : undefined;
+    // A class that is registered under its own key brings along what it provides.
+    const provided = identity && source.kind === 'class' && keys.includes(source.type) ? identity.provides : NONE;
+    const services = keys.length + provided.length > 1 ? [...new Set([...keys, ...provided])] : keys;
+    // A generic class is not a key of its own: there is one of it for each member of the family.
+    const open = services.length > 1 && services.some(isFamily);
+    const name = this.name ?? identity?.name;
+    return {
+      services: open ? services.filter(isFamily) : services,
+      name,
+      precedence,
+      source,
+      deps,
+      lifestyle,
+      options,
+    };
+  }
+
+  private get subject(): string {
+    return nameOf(this.keys[0]!);
+  }
+
+  private ownClass(): Source {
+    const type = this.keys[0];
+    if (isClass(type)) return { kind: 'class', type };
+    throw invalid(
+      `${this.subject} is a token, and has no implementation.`,
+      'Add implementedBy(), instance() or usingFactory().',
+    );
+  }
+
+  private fromFactory(create: () => unknown, deps: readonly Dependency[] = NONE, async: boolean): this {
+    const subject = `The factory of ${this.subject}`;
+    checkFunction(create, subject);
+    return this.from({ kind: 'factory', create, async }, checkArguments(create, deps, subject));
+  }
+
+  private from(source: Source, deps?: readonly Dependency[]): this {
+    if (this.source) throw invalid(`${this.subject} is given two implementations.`, 'Register one component for each.');
+    this.source = source;
+    this.deps = deps;
+    return this;
+  }
+}

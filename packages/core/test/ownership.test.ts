@@ -1,0 +1,514 @@
+import { Component, Container, lazy, OnDestroy, Resolver, token } from '@barbican/core';
+import { classes, classNamed, ends, gate, rejected, settle, thrown, tokens, wire } from './fixtures/kit';
+
+let log, A, B, C, D;
+beforeEach(() => {
+  log = [];
+  [A, B, C, D] = classes('A B C D', log);
+});
+const [Key, Other] = tokens('Key Other');
+const fail = (message) => () => {
+  throw new Error(message);
+};
+
+describe('disposal', () => {
+  it.each(['singleton', 'transient', 'scoped', 'perResolve'])(
+    'disposes %s consumers before their dependencies, once',
+    async (lifestyle) => {
+      const container = new Container().register(
+        wire(A, [B, C], lifestyle),
+        wire(B, [D], 'transient'),
+        wire(C, [D], lifestyle),
+        D,
+      );
+      container.createScope().resolve(A);
+      await Promise.all([container.dispose(), container.dispose()]);
+      await container.dispose();
+      expect(ends(log)).toEqual(['A', 'C', 'B', 'D']);
+    },
+  );
+
+  it('runs @OnDestroy, then onDestroy, then the first disposer', async () => {
+    class Base {
+      @OnDestroy() base() {
+        log.push('base');
+      }
+    }
+    class Thing extends Base {
+      @OnDestroy() own() {
+        log.push('own');
+      }
+      [Symbol.asyncDispose] = async () => log.push('asyncDispose');
+      [Symbol.dispose] = () => log.push('Symbol.dispose');
+      dispose = () => log.push('dispose');
+    }
+    const container = new Container().register(wire(Thing, [], 'transient').onDestroy(() => log.push('onDestroy')));
+    await container.release(container.resolve(Thing));
+    expect(log).toEqual(['own', 'base', 'onDestroy', 'asyncDispose']);
+  });
+
+  it.each([[Symbol.asyncDispose], [Symbol.dispose], ['dispose']])(
+    'finds %p on just those instances that have it',
+    async (name) => {
+      let count = 0;
+      class Sometimes {
+        constructor() {
+          this[name] = ++count % 3 === 0 ? () => log.push('end') : count % 3 === 1 ? 'no function' : undefined;
+        }
+      }
+      for (const lifestyle of ['transient', 'scoped']) {
+        const container = new Container().register(wire(Sometimes, [], lifestyle));
+        for (let call = 0; call < 6; call++) container.createScope().resolve(Sometimes);
+        await container.dispose();
+      }
+      expect(log).toHaveLength(4);
+    },
+  );
+
+  it('runs no method twice, and finds @OnDestroy on what a factory made', async () => {
+    class Thing {
+      @OnDestroy() dispose() {
+        log.push('dispose');
+      }
+    }
+    class Quiet {
+      @OnDestroy() close() {
+        log.push('close');
+      }
+    }
+    const container = new Container().register(
+      Thing,
+      Component.for(Key).usingFactory(() => new Quiet()),
+      Component.for(Other).usingFactory(() => Object.create(null)),
+    );
+    [Thing, Key, Other].forEach((key) => container.resolve(key));
+    await container.dispose();
+    expect(log).toEqual(['close', 'dispose']);
+  });
+
+  it('leaves supplied and externally owned instances alone, but not their dependencies', async () => {
+    const container = new Container().register(
+      Component.for(A).instance(new A()),
+      wire(B, [C], 'transient').externallyOwned().onDestroy(fail('ran')),
+      wire(C, [], 'transient'),
+    );
+    container.resolve(A);
+    container.resolve(B);
+    await container.dispose();
+    expect(ends(log)).toEqual(['C']);
+  });
+
+  it('leaves an object that a factory hands on to its first owner', async () => {
+    const hook = jest.fn();
+    const wrap = (model) => (model.wrappers = [{ dependencies: [], wrap: (inner) => new Proxy(inner, {}) }]);
+    const container = new Container().register(
+      wire(A).with(wrap),
+      Component.for(B).instance(new B()),
+      wire(C, [], 'transient').externallyOwned(),
+    );
+    for (const key of [A, B, C])
+      container.register(
+        Component.for(Key)
+          .usingFactory(() => container.resolve(key))
+          .lifestyle('scoped')
+          .onDestroy(hook),
+      );
+    const scope = container.createScope();
+    scope.resolveAll(Key);
+    await scope.dispose();
+    expect([ends(log), hook.mock.calls.length]).toEqual([[], 3]);
+    await container.dispose();
+    expect(ends(log)).toEqual(['A']);
+  });
+
+  it('runs at once up to the first async disposer, and then one at a time', async () => {
+    const closing = gate();
+    const container = new Container().register(
+      wire(A, [B]),
+      wire(B, [C]).onDestroy(() => closing.opened),
+      C,
+    );
+    container.resolve(A);
+    const [first, second] = [container.dispose(), container.dispose().then(() => log.push('-second'))];
+    expect(ends(log)).toEqual(['A']);
+    await settle();
+    expect(ends(log)).toEqual(['A']);
+    closing.open();
+    await Promise.all([first, second]);
+    expect(ends(log)).toEqual(['A', 'B', 'C', 'second']);
+  });
+
+  it('goes on after a failing disposer, and reports all errors together, once', async () => {
+    const container = new Container().register(
+      wire(A, [B], 'scoped').onDestroy(fail('one')),
+      wire(B, [C]).onDestroy(async () => fail('two')()),
+      C,
+    );
+    container.createScope().resolve(A);
+    const error = await rejected(container.dispose());
+    expect(error).toMatchObject({
+      code: 'DISPOSAL_FAILED',
+      errors: [new Error('one'), new Error('two')],
+      cause: new Error('one'),
+      path: ['A'],
+    });
+    expect(ends(log)).toEqual(['A', 'B', 'C']);
+    await container.dispose();
+  });
+
+  it('ends scopes and children before what the container holds, however late that was built', async () => {
+    const container = new Container().register(wire(A, [], 'scoped'), C);
+    container.createScope().resolve(A);
+    container.createChild().register(B).resolve(B);
+    container.resolve(C);
+    await container.dispose();
+    expect(ends(log)).toEqual(['B', 'A', 'C']);
+  });
+
+  it('waits for a scope, or a release, that is already ending', async () => {
+    const closing = gate();
+    const container = new Container().register(
+      wire(A, [C], 'transient').onDestroy(() => closing.opened),
+      C,
+    );
+    const scope = container.createScope();
+    scope.resolve(A);
+    const ending = [scope.dispose(), container.release(container.resolve(A)), container.dispose()];
+    await settle();
+    expect(ends(log)).toEqual([]);
+    closing.open();
+    await Promise.all(ending);
+    expect(ends(log)).toEqual(['A', 'A', 'C']);
+  });
+
+  it('lets a scope wait for the container that is ending it', async () => {
+    const closing = gate();
+    const container = new Container().register(wire(A, [], 'scoped').onDestroy(() => closing.opened));
+    const scope = container.createScope();
+    scope.resolve(A);
+    const ending = [container.dispose(), scope.dispose().then(() => log.push('-waited'))];
+    await settle();
+    closing.open();
+    await Promise.all(ending);
+    expect(ends(log)).toEqual(['A', 'waited']);
+  });
+
+  it('refuses all use afterwards, in scopes and children too', async () => {
+    const container = new Container().register(A, wire(B, [], 'transient'), Component.for(Key).suppliedByScope());
+    const [ended, open, child] = [container.createScope(), container.createScope(), container.createChild()];
+    const expectClosed = async (from) => {
+      for (const use of [
+        () => from.resolve(A),
+        () => from.resolve(B),
+        () => from.resolveAll(A),
+        () => from.injectInto({}),
+      ])
+        expect(thrown(use).code).toBe('DISPOSED');
+      expect((await rejected(from.resolveAsync(A))).code).toBe('DISPOSED');
+    };
+    for (const from of [container, child])
+      [from.resolve(A), from.resolve(B), from.resolveAll(A)].forEach((one) => expect(one).toBeDefined());
+    await ended.dispose();
+    await expectClosed(ended);
+    await container.dispose();
+    for (const from of [container, open, child]) await expectClosed(from);
+    for (const use of [
+      () => container.register(C),
+      () => container.createScope(),
+      () => container.createChild(),
+      () => open.provide(Key, 1),
+    ])
+      expect(thrown(use).code).toBe('DISPOSED');
+  });
+
+  it('disposes what a constructor built while it disposed its own scope', () => {
+    const container = new Container().register(
+      Component.for(Key)
+        .usingFactory(() => (void scope.dispose(), new A()))
+        .lifestyle('transient'),
+    );
+    const scope = container.createScope();
+    expect(thrown(() => scope.resolve(Key)).code).toBe('DISPOSED');
+    expect(log).toEqual(['+A', '-A']);
+  });
+});
+
+describe('using', () => {
+  it('disposes at the end of the block', async () => {
+    {
+      await using container = new Container().register(A, wire(B, [], 'scoped'));
+      {
+        using scope = container.createScope();
+        scope.resolve(B);
+        await using other = container.createScope();
+        other.resolve(A);
+        using child = container.createChild();
+        child.register(C).resolve(C);
+      }
+      expect(ends(log)).toEqual(['C', 'B']);
+    }
+    expect(ends(log)).toEqual(['C', 'B', 'A']);
+  });
+
+  it('throws what a sync disposer threw', () => {
+    const container = new Container().register(wire(A).onDestroy(fail('no')));
+    container.resolve(A);
+    expect(thrown(() => container[Symbol.dispose]()).code).toBe('DISPOSAL_FAILED');
+    container[Symbol.dispose]();
+  });
+
+  it('says that it cannot wait for an async disposer, and loses neither it nor its error', async () => {
+    const container = new Container().register(wire(A).onDestroy(async () => fail('late')()));
+    container.resolve(A);
+    expect(thrown(() => container[Symbol.dispose]()).code).toBe('ASYNC_REQUIRED');
+    await settle();
+    expect(ends(log)).toEqual(['A']);
+    expect((await rejected(container.dispose())).errors).toEqual([new Error('late')]);
+  });
+});
+
+describe('release', () => {
+  it('ends a transient graph, once, and nothing that is shared', async () => {
+    const Plain = classNamed('Plain');
+    const container = new Container().register(wire(Plain, [A, B], 'transient'), wire(A, [], 'transient'), B);
+    const [first, second] = [container.resolve(Plain), container.resolve(Plain)];
+    void container.release(first);
+    expect(ends(log)).toEqual(['A']);
+    for (const other of [first, second.args[0], second.args[1], {}, undefined]) await container.release(other);
+    await container.createScope().release(second);
+    expect(ends(log)).toEqual(['A']);
+    await container.dispose();
+    expect(ends(log)).toEqual(['A', 'A', 'B']);
+  });
+
+  it.each([[7], [{}]])('ends one graph at a time when several have %p at their root', async (root) => {
+    const container = new Container().register(
+      Component.for(Key)
+        .usingFactory((_) => root, [A])
+        .lifestyle('transient'),
+      wire(A, [], 'transient'),
+    );
+    [1, 2, 3].forEach(() => container.resolve(Key));
+    for (const expected of [1, 2, 3, 3]) {
+      await container.release(root);
+      expect(ends(log)).toHaveLength(expected);
+    }
+  });
+
+  it('ends the items of a list one by one, or all by the list', async () => {
+    const container = new Container().register(
+      [A, B, C].map((type) => Component.for(Key).implementedBy(type).lifestyle('transient')),
+    );
+    const list = container.resolveAll(Key);
+    await container.release(list[1]);
+    await container.release(list);
+    await container.release(list[0]);
+    expect(ends(log)).toEqual(['B', 'C', 'A']);
+  });
+
+  it('ends a consumer that has made nothing yet', async () => {
+    const Host = classNamed('Host');
+    const container = new Container().register(wire(Host, [lazy(A)], 'transient'), wire(A, [], 'transient'));
+    const host = container.resolve(Host);
+    await container.release(host);
+    expect(thrown(host.args[0]).code).toBe('DISPOSED');
+  });
+
+  it('reports a failing disposer', async () => {
+    const container = new Container().register(wire(A, [], 'transient').onDestroy(fail('no')));
+    expect((await rejected(container.release(container.resolve(A)))).code).toBe('DISPOSAL_FAILED');
+  });
+
+  it('warns once when 10,000 graphs lie unreleased at the root', async () => {
+    const onWarning = jest.fn();
+    const container = new Container({ onWarning }).register(
+      wire(A, [], 'transient'),
+      wire(classNamed('Plain'), [], 'transient'),
+    );
+    await container.release(container.resolve(A));
+    for (let count = 1; count < 10_000; count++) container.resolve(A);
+    container.createScope().resolve(A);
+    expect(onWarning).not.toHaveBeenCalled();
+    container.resolve(A);
+    container.resolve(A);
+    expect(onWarning.mock.calls).toMatchObject([[{ code: 'UNRELEASED_TRANSIENTS', path: ['A'] }]]);
+  });
+
+  it('warns on the console by default', () => {
+    const warn = jest.spyOn(console, 'warn').mockImplementation(() => {});
+    const container = new Container().register(wire(A, [], 'transient'));
+    for (let count = 0; count < 10_000; count++) container.resolve(A);
+    expect(warn.mock.calls).toEqual([[expect.stringContaining('UNRELEASED_TRANSIENTS')]]);
+    warn.mockRestore();
+  });
+});
+
+describe('what is resolved late', () => {
+  it.each(['singleton', 'scoped', 'perResolve'])(
+    'outlives its consumer, and all above it, when %s',
+    async (lifestyle) => {
+      const container = new Container().register(
+        wire(A, [B], lifestyle),
+        wire(B, [lazy(C)], lifestyle),
+        wire(C, [D], lifestyle),
+        wire(D, [], lifestyle),
+      );
+      container.createScope().resolve(A).args[0].args[0]();
+      await container.dispose();
+      expect(ends(log)).toEqual(['A', 'B', 'C', 'D']);
+    },
+  );
+
+  it('outlives a consumer that reached it through a Resolver', async () => {
+    const container = new Container().register(
+      wire(A, [Resolver]),
+      wire(B, [C], 'transient'),
+      C,
+      wire(D, [], 'transient'),
+    );
+    const outside = container.resolve(Resolver);
+    outside.resolve(D);
+    container.resolve(A).args[0].resolve(B);
+    outside.resolve(B);
+    await container.dispose();
+    expect(ends(log)).toEqual(['A', 'B', 'B', 'D', 'C']);
+  });
+
+  it('keeps the order of construction within a lazy cycle', async () => {
+    const container = new Container().register(wire(A, [lazy(B)]), wire(B, [A]));
+    container.resolve(A).args[0]();
+    await container.dispose();
+    expect(ends(log)).toEqual(['B', 'A']);
+  });
+
+  it('keeps the order of an earlier plan', async () => {
+    const container = new Container().register(wire(A, [lazy(Key)]), Component.for(Key).implementedBy(B));
+    container.resolve(A).args[0]();
+    container.register(Component.for(Key).implementedBy(C).asDefault());
+    await container.dispose();
+    expect(ends(log)).toEqual(['A', 'B']);
+  });
+
+  it('can be resolved by a running disposer, and is then disposed too', async () => {
+    const farewell = async ({ args: [later, resolver] }) => {
+      await settle();
+      later();
+      void resolver.resolveAsync(Key);
+    };
+    const container = new Container().register(
+      wire(A, [lazy(B), Resolver]).onDestroy(farewell),
+      wire(B, [D]),
+      Component.for(Key)
+        .usingAsyncFactory(() => settle().then(() => new C()))
+        .lifestyle('transient'),
+      D,
+    );
+    container.resolve(A);
+    container.resolve(D);
+    await container.dispose();
+    expect(ends(log)).toEqual(['A', 'C', 'B', 'D']);
+  });
+
+  it('is refused to a disposer once it has been disposed itself', async () => {
+    const container = new Container().register(
+      wire(A, [Resolver]).onDestroy(({ args }) => args[0].resolve(B)),
+      B,
+    );
+    container.resolve(A);
+    container.resolve(B);
+    expect((await rejected(container.dispose())).errors).toMatchObject([{ code: 'DISPOSED', path: ['B'] }]);
+  });
+
+  it('can chain owners deeper than the stack', async () => {
+    const container = new Container().register(wire(A, [Resolver], 'transient'));
+    let state = container.resolve(A);
+    for (let step = 0; step < 5000; step++) state = state.args[0].resolve(A);
+    await container.dispose();
+    expect(ends(log)).toHaveLength(5001);
+  });
+});
+
+describe('a failed construction', () => {
+  it.each(['singleton', 'transient', 'scoped'])(
+    'disposes what was built for a %s alone, and keeps what is shared',
+    (lifestyle) => {
+      let broken = true;
+      const create = () => (broken ? fail('no')() : 'built');
+      const scope = new Container()
+        .register(
+          wire(A, [B, Key], lifestyle),
+          Component.for(Key).usingFactory(create, [C, D]).lifestyle(lifestyle),
+          wire(B, [], 'transient'),
+          wire(C, [], 'transient'),
+          D,
+        )
+        .createScope();
+      for (const round of [1, 2]) {
+        expect(thrown(() => scope.resolve(A))).toMatchObject({
+          code: 'ACTIVATION_FAILED',
+          path: ['A', 'Key'],
+          cause: new Error('no'),
+        });
+        expect(ends(log)).toEqual(Array(round).fill(['C', 'B']).flat());
+      }
+      broken = false;
+      expect(scope.resolve(A).args[1]).toBe('built');
+    },
+  );
+
+  it('disposes an instance whose init hook threw', () => {
+    const container = new Container().register(
+      wire(A, [B], 'transient').onCreate(fail('no')),
+      wire(B, [], 'transient'),
+    );
+    thrown(() => container.resolve(A));
+    expect(log).toEqual(['+B', '+A', '-A', '-B']);
+  });
+
+  it('reports the errors of cleaning up beside the first, and not again', async () => {
+    const container = new Container().register(
+      wire(A, [B]).onCreate(fail('first')),
+      wire(B, [], 'transient').onDestroy(fail('second')),
+    );
+    expect(thrown(() => container.resolve(A))).toMatchObject({
+      cause: new Error('first'),
+      errors: [new Error('second')],
+    });
+    await container.dispose();
+  });
+
+  it('waits for async cleaning up, or else reports its errors at the end', async () => {
+    const container = new Container().register(
+      wire(A, [B]).onCreate(fail('first')),
+      wire(B, [], 'transient').onDestroy(() => settle().then(fail('late'))),
+    );
+    expect((await rejected(container.resolveAsync(A))).errors).toEqual([new Error('late')]);
+    expect(thrown(() => container.resolve(A)).errors).toEqual([]);
+    expect((await rejected(container.dispose())).errors).toEqual([new Error('late')]);
+    expect(ends(log)).toEqual(['A', 'B', 'A', 'B']);
+  });
+
+  it.each([[undefined], ['text'], [Object.create(null)]])('carries %p as its cause', (cause) => {
+    const create = () => {
+      throw cause;
+    };
+    const Odd = token('Odd');
+    expect(thrown(() => new Container().register(Component.for(Odd).usingFactory(create)).resolve(Odd)).cause).toBe(
+      cause,
+    );
+  });
+});
+
+describe('beforeDispose', () => {
+  it("runs hooks while everything still works, a child's first and the latest first", async () => {
+    const container = new Container().register(A);
+    container.beforeDispose(() => log.push(`-first ${container.resolve(A) instanceof A}`));
+    container.beforeDispose(() => settle().then(() => log.push('-second')));
+    container.beforeDispose(fail('removed'))();
+    const child = container.createChild().register(B);
+    child.beforeDispose(() => settle().then(fail('child')));
+    child.resolve(B);
+    expect((await rejected(container.dispose())).errors).toEqual([new Error('child')]);
+    expect(ends(log)).toEqual(['second', 'first true', 'B', 'A']);
+  });
+});
