@@ -1,0 +1,135 @@
+import { isKey, type ComponentInfo, type Container, type Finding } from '@barbican/core';
+import type { Entry, Reference } from './entry';
+import { explain, INVALID_CONFIGURATION, quote, where, type Position } from './files/position';
+import type { Pairs } from './files/tree';
+import { meantBy, namesOf, type Matches } from './matches';
+import { keysMeant, needsOf } from './needs';
+import { nearest, suggest } from './suggestion';
+import { doubtAbout } from './values';
+
+type Report = Finding & { warning?: boolean };
+
+/** Everything in the entries that does not fit the components that the container has now. */
+export function* checkEntries(container: Container, entries: readonly Entry[], matches: Matches): Iterable<Report> {
+  const components = container.components();
+  const matched = new Map<Entry, ComponentInfo[]>(entries.map((entry) => [entry, []]));
+  for (const component of components) {
+    for (const entry of matches.entriesFor(component)) matched.get(entry)!.push(component);
+    yield* checkOverlap(component, matches.entriesFor(component));
+  }
+
+  for (const [entry, found] of matched) {
+    const [component] = found;
+    if (component && found.length === 1) {
+      yield* checkLifestyle(entry, component);
+      yield* checkParameters(entry, component);
+      yield* checkUses(entry, component, container);
+    } else if (!entry.addition) {
+      yield mismatch(`the entry ${quote(entry.name)}`, entry, found, components, 'components');
+    }
+    for (const reference of entry.references.values()) yield* checkReference(reference, components, 'components');
+  }
+}
+
+/** An environment with no section of its own is normal. One that is nearly a section's name is probably a slip. */
+export function* checkEnvironment(environment: string | undefined, sections: Pairs): Iterable<Report> {
+  if (!environment || sections.has(environment)) return;
+  const names = [...sections.keys()];
+  const meant =
+    nearest(environment, names) ?? names.find((a) => a.startsWith(environment) || environment.startsWith(a));
+  if (meant === undefined) return;
+  const problem = `the environment is ${quote(environment)}, so the section ${quote(meant)} is not applied.`;
+  yield warning(
+    problem,
+    sections.get(meant)!.at,
+    'Spell the two alike, or give this environment an empty section.',
+    [],
+  );
+}
+
+function* checkOverlap(component: ComponentInfo, entries: readonly Entry[]): Iterable<Report> {
+  const seen = new Map<string, Position>();
+  for (const [setting, at] of entries.flatMap((entry) => [...entry.sets])) {
+    const other = seen.get(setting);
+    if (other) {
+      const remedy = `Call it by one name throughout. The other entry sets it at ${where(other)}.`;
+      yield error(`two entries set ${quote(setting)} of ${component.label}.`, at, remedy, [component.label]);
+    }
+    seen.set(setting, at);
+  }
+}
+
+function* checkLifestyle({ options }: Entry, { label, source }: ComponentInfo): Iterable<Report> {
+  const lifestyle = options.find(({ key }) => key === 'lifestyle');
+  if (!lifestyle || source.kind === 'class' || source.kind === 'factory') return;
+  const problem = `${label} can have no other lifestyle, since the container does not build it.`;
+  yield error(problem, lifestyle.at, 'Remove "lifestyle", or give the entry a "type" to build.', [label]);
+}
+
+function* checkParameters(entry: Entry, component: ComponentInfo): Iterable<Report> {
+  const { label } = component;
+  const { parameters } = needsOf(component);
+  for (const { key, at, value } of entry.parameters.values()) {
+    const types = parameters.get(key);
+    const doubt = types && doubtAbout(value, types);
+    if (!types) {
+      const remedy = suggest(key, parameters.keys(), 'parameters that it takes');
+      yield error(`${label} takes no parameter ${quote(key)}.`, at, remedy, [label]);
+    } else if (doubt) {
+      yield warning(`the parameter ${quote(key)} of ${label} ${doubt.problem}.`, doubt.at, doubt.remedy, [label]);
+    }
+  }
+}
+
+function* checkUses(entry: Entry, component: ComponentInfo, container: Container): Iterable<Report> {
+  const { label, overrides } = component;
+  const needs = needsOf(component);
+  for (const { key, at, target } of entry.uses) {
+    const name = typeof key === 'string' ? key : key.name;
+    const meant = keysMeant(key, needs);
+    if (meant.length > 1) {
+      const remedy = 'Write the one that you mean as ./file.js#Export';
+      yield error(`${label} depends on ${meant.length} different keys called ${quote(name)}.`, at, remedy, [label]);
+    } else if (!meant[0]) {
+      const names = [...needs.keys].map((each) => each.name);
+      const remedy = names.includes(name)
+        ? 'It depends on a different key of that name: point to the module that the application imports.'
+        : suggest(name, names, 'keys that it takes one component of');
+      yield error(`${label} does not depend on ${quote(name)}.`, at, remedy, [label]);
+    } else if (!overrides.has(meant[0])) {
+      const problem = `${label} came to depend on ${quote(name)} only after it was configured.`;
+      yield error(problem, at, 'Install the configuration after whatever adds that dependency.', [label]);
+    } else if (!isKey(target)) {
+      yield* checkReference(target, container.components(meant[0]), `components of ${name}`);
+    }
+  }
+}
+
+function* checkReference(reference: Reference, candidates: readonly ComponentInfo[], among: string): Iterable<Report> {
+  const found = meantBy(reference.name, candidates);
+  if (found.length !== 1) yield mismatch(quote(reference.name), reference, found, candidates, among);
+}
+
+/** The error for a name that stands for no component, or for several. */
+function mismatch(
+  subject: string,
+  { name, at }: Reference,
+  found: readonly ComponentInfo[],
+  candidates: readonly ComponentInfo[],
+  among: string,
+): Report {
+  if (found.length === 0) {
+    return error(`${subject} matches no component.`, at, suggest(name, candidates.flatMap(namesOf), among), [name]);
+  }
+  const list = found.map((each) => (each.name === undefined ? each.label : `${each.label} (${quote(each.name)})`));
+  const remedy = 'Use a name, or a class name, that only one of them has. named() gives a component a name.';
+  return error(`${subject} is ambiguous: it matches ${list.join(' and ')}.`, at, remedy, [name]);
+}
+
+function error(problem: string, at: Position, remedy: string, path: string[], code = INVALID_CONFIGURATION): Report {
+  return { code, path, message: `${code}: ${explain(problem, at, remedy)}` };
+}
+
+function warning(problem: string, at: Position, remedy: string, path: string[]): Report {
+  return { ...error(problem, at, remedy, path, 'DOUBTFUL_CONFIGURATION'), warning: true };
+}

@@ -1,0 +1,1 @@
+export { configuration, type ConfigurationOptions } from './configuration';

@@ -1,0 +1,142 @@
+import { MAX_INCLUDE_DEPTH } from './files/limits';
+import { invalid, quote, type Position } from './files/position';
+import { pathFrom, type FileReader } from './files/reader';
+import { itemsOf, pairsOf, scalarOf, type Node, type Pair, type Pairs } from './files/tree';
+import type { Substitution } from './substitution';
+import { suggest } from './suggestion';
+
+const SECTION_KEYS = ['include', 'properties', 'components'];
+const FILE_KEYS = [...SECTION_KEYS, 'environments', '$schema'];
+export const ENTRY_KEYS = ['type', 'service', 'default', 'lifestyle', 'parameters', 'use'];
+
+/** What the files say of one component, once they are merged. */
+export interface EntrySettings {
+  readonly name: string;
+  readonly at: Position;
+  readonly parameters: Pairs;
+  readonly use: Pairs;
+  /** Its other keys, options among them. */
+  readonly rest: Pairs;
+}
+
+/** What the files say, once includes and the environment are merged. Nothing is substituted or loaded yet. */
+export interface Settings {
+  readonly properties: Pairs;
+  readonly entries: ReadonlyMap<string, EntrySettings>;
+  /** Every environment that the files have a section for. */
+  readonly environments: Pairs;
+}
+
+/** A file's top level, or one of its environments. */
+interface Layer {
+  readonly includes: readonly Node[];
+  readonly properties: Pairs;
+  readonly entries: readonly EntrySettings[];
+}
+
+interface Context {
+  readonly reader: FileReader;
+  /** For the paths of includes. */
+  readonly variables: Substitution;
+  readonly environment: string | undefined;
+  readonly optionNames: readonly string[];
+}
+
+/** Merges a file's layers, each over the last: its includes, itself, its environment's includes, that environment. */
+export async function mergeLayers(root: string, context: Context): Promise<Settings> {
+  const { reader, variables, environment, optionNames } = context;
+  const properties = new Map<string, Pair>();
+  const entries = new Map<string, EntrySettings>();
+  const environments = new Map<string, Pair>();
+  const merged = new Set<string>();
+  /** The paths of the files being merged, outermost first, by identity. */
+  const open = new Map<string, string>();
+
+  async function mergeFile(path: string, from?: Position): Promise<void> {
+    const identity = await reader.identify(path, from);
+    if (from && open.has(identity)) {
+      const cycle = [...open.values(), path].slice([...open.keys()].indexOf(identity)).join(' → ');
+      throw invalid(`the includes form a cycle: ${cycle}.`, from, 'Remove one of these includes.');
+    }
+    if (from && open.size > MAX_INCLUDE_DEPTH) {
+      throw invalid(
+        `includes nest more than ${MAX_INCLUDE_DEPTH} levels deep.`,
+        from,
+        'Include the files side by side.',
+      );
+    }
+    // Merged a second time, a shared file would undo the changes of the first file that included it.
+    if (merged.has(identity)) return;
+    merged.add(identity);
+
+    open.set(identity, path);
+    const top = pairsOf(await reader.read(path, from), 'a configuration file');
+    const layers = [layerOf(withoutExtensions(top), FILE_KEYS, optionNames)];
+    for (const pair of pairsOf(top.get('environments')?.value, '"environments"').values()) {
+      // Every environment is checked, so that a slip in production's is found before it is deployed.
+      const layer = layerOf(pairsOf(pair.value, `the environment ${quote(pair.key)}`), SECTION_KEYS, optionNames);
+      if (pair.key === environment) layers.push(layer);
+      environments.set(pair.key, pair);
+    }
+    for (const layer of layers) await mergeLayer(layer);
+    open.delete(identity);
+  }
+
+  async function mergeLayer(layer: Layer): Promise<void> {
+    for (const include of layer.includes) {
+      await mergeFile(pathFrom(include.at, variables.text(scalarOf(include, 'an include'))), include.at);
+    }
+    for (const [name, pair] of layer.properties) properties.set(name, pair);
+    for (const entry of layer.entries) entries.set(entry.name, overlay(entries.get(entry.name), entry));
+  }
+
+  await mergeFile(root);
+  return { properties, entries, environments };
+}
+
+export function checkKeys(pairs: Pairs, known: readonly string[], note = ''): void {
+  for (const { key, at } of pairs.values()) {
+    if (!known.includes(key)) throw invalid(`unknown key ${quote(key)}.`, at, suggest(key, known, 'keys here') + note);
+  }
+}
+
+/** Top-level keys that start with `x-` are the author's own: a home for YAML anchors. */
+function withoutExtensions(pairs: Pairs): Pairs {
+  return new Map([...pairs].filter(([key]) => !key.startsWith('x-')));
+}
+
+function layerOf(pairs: Pairs, known: readonly string[], optionNames: readonly string[]): Layer {
+  checkKeys(pairs, known);
+  const components = pairsOf(pairs.get('components')?.value, '"components"');
+  return {
+    includes: itemsOf(pairs.get('include')?.value),
+    properties: pairsOf(pairs.get('properties')?.value, '"properties"'),
+    entries: [...components.values()].map((pair) => entryOf(pair, optionNames)),
+  };
+}
+
+function entryOf({ key: name, at, value }: Pair, optionNames: readonly string[]): EntrySettings {
+  const pairs = pairsOf(value, `the entry ${quote(name)}`);
+  checkKeys(
+    pairs,
+    [...ENTRY_KEYS, ...optionNames],
+    ' Any other key must be in the "options" given to configuration().',
+  );
+  return {
+    name,
+    at,
+    parameters: pairsOf(pairs.get('parameters')?.value, '"parameters"'),
+    use: pairsOf(pairs.get('use')?.value, '"use"'),
+    rest: new Map([...pairs].filter(([key]) => key !== 'parameters' && key !== 'use')),
+  };
+}
+
+function overlay(under: EntrySettings | undefined, over: EntrySettings): EntrySettings {
+  if (!under) return over;
+  return {
+    ...over,
+    parameters: new Map([...under.parameters, ...over.parameters]),
+    use: new Map([...under.use, ...over.use]),
+    rest: new Map([...under.rest, ...over.rest]),
+  };
+}

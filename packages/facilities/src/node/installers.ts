@@ -1,0 +1,63 @@
+import { readdir, stat } from 'node:fs/promises';
+import { join, resolve } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { BarbicanError, type Container, type Installer } from '@barbican/core';
+import { loadExports, reasonOf } from './modules';
+
+/** Hidden files are left out: editors and archivers leave them beside the real ones. */
+const PLUGIN = /^[^.].*\.[cm]?js$/i;
+
+/**
+ * Loads each `.js`, `.cjs` and `.mjs` file in a directory, in name order, and gives their default exports as
+ * installers. A plugin that fails, now or when it is installed, is named.
+ *
+ * @example container.install(...(await installersIn('plugins')));
+ */
+export async function installersIn(directory: string | URL): Promise<Installer[]> {
+  const path = pathOf(directory);
+  const names = await readdir(path).catch((cause: unknown) => {
+    throw failure(`the plugin directory ${path} cannot be read.`, cause);
+  });
+
+  const installers: Installer[] = [];
+  // Sorted by code unit, so that the order is the same in every locale.
+  for (const name of names.filter((each) => PLUGIN.test(each)).sort()) {
+    const file = join(path, name);
+    let exported: unknown;
+    try {
+      if ((await stat(file)).isDirectory()) continue;
+      exported = (await loadExports(file)).default;
+    } catch (cause) {
+      throw failure(`the plugin ${file} failed to load.`, cause);
+    }
+    installers.push(installerFrom(file, exported));
+  }
+  return installers;
+}
+
+function pathOf(directory: string | URL): string {
+  if (typeof directory === 'string' && directory !== '') return resolve(directory);
+  if ((directory as URL | undefined)?.protocol === 'file:') return fileURLToPath(directory);
+  throw new BarbicanError('INVALID_REGISTRATION', "installersIn() takes a directory's path or file URL.");
+}
+
+function installerFrom(file: string, exported: unknown): Installer {
+  if (typeof exported !== 'function' && typeof Object(exported).install !== 'function') {
+    throw new BarbicanError(
+      'PLUGIN_FAILED',
+      `the plugin ${file} has no installer for its default export.\n` +
+        '  Export (container) => { … } or { install(container) { … } }. Keep other modules in a subdirectory.',
+    );
+  }
+  return (container: Container) => {
+    try {
+      container.install(exported as Installer);
+    } catch (cause) {
+      throw failure(`the plugin ${file} failed to install.`, cause);
+    }
+  };
+}
+
+function failure(problem: string, cause: unknown): BarbicanError {
+  return new BarbicanError('PLUGIN_FAILED', `${problem}\n  ${reasonOf(cause)}`, { cause });
+}

@@ -1,0 +1,47 @@
+import { realpath } from 'node:fs/promises';
+import { createRequire } from 'node:module';
+import { pathToFileURL } from 'node:url';
+
+/** A module's exports by name, `default` among them. */
+export type Exports = Readonly<Record<string, unknown>>;
+
+/** Loads an ES module or a CommonJS one, and gives its exports in the same shape for both. */
+export async function loadExports(file: string): Promise<Exports> {
+  const path = await realpath(file);
+  const url = pathToFileURL(path).href;
+  // Not from the file itself: jest loops for ever on a module that is its own parent.
+  const require = createRequire(new URL('./', url));
+
+  let namespace: Exports;
+  try {
+    namespace = await import(url);
+  } catch (error) {
+    if (!lacksImport(error, url)) throw error;
+    return fromCommonJs(require(path));
+  }
+  // import() names only those exports of a CommonJS module that it can spot in the source. The rest are on `default`.
+  const cached = require.cache[path];
+  return cached && cached.exports === namespace.default ? fromCommonJs(namespace.default) : namespace;
+}
+
+/** What went wrong, for the message of an error that has `error` for its cause. Anything can be thrown. */
+export function reasonOf(error: unknown): string {
+  const { message } = Object(error) as { message?: unknown };
+  return (typeof message === 'string' ? message : String(error)).replaceAll('\n', '\n  ');
+}
+
+/** Jest either has no `import()` or compiles it to a `require()` that takes no URL. The module has not run yet. */
+function lacksImport(error: unknown, url: string): boolean {
+  const { code } = Object(error) as { code?: unknown };
+  if (code === 'MODULE_NOT_FOUND') return reasonOf(error).includes(url);
+  return typeof code === 'string' && code.startsWith('ERR_VM_DYNAMIC_IMPORT_CALLBACK_MISSING');
+}
+
+function fromCommonJs(exported: unknown): Exports {
+  const members: Exports = Object(exported);
+  // Compiled from an ES module, so that its `default` is the one its author wrote.
+  if (members.__esModule) return members;
+  // `module.exports = Fixed` is found by its name, too.
+  const own = typeof exported === 'function' ? { [exported.name]: exported } : {};
+  return { ...own, ...members, default: exported };
+}

@@ -1,0 +1,7 @@
+exports.FixedSender = class FixedSender {
+  constructor(...settings) {
+    this.settings = settings;
+  }
+};
+
+exports.Archive = class Archive {};
