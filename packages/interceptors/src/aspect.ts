@@ -1,4 +1,10 @@
-import { decoratorFrom, type ComponentOption, type Dependency, type Resolved } from '@barbican/core';
+import {
+  decoratorFrom,
+  type ComponentOption,
+  type Dependency,
+  type OptionDecorator,
+  type Resolved,
+} from '@barbican/core';
 import { addAdvice } from './attachment';
 import { placeDecorator, placeOption, type Behaviour } from './advice';
 import type { InterceptOptions, Interceptor } from './interceptor';
@@ -46,7 +52,7 @@ export function aspectOption<T, const D extends readonly Dependency[]>(
 export function aspectDecorator<const D extends readonly Dependency[]>(
   aspect: Aspect<D>,
   filter?: InterceptOptions,
-): ReturnType<typeof decoratorFrom<unknown>> {
+): OptionDecorator {
   const behaviour = behaviourOf(aspect);
   const checked = readFilter(aspect.name, filter);
   return decoratorFrom<unknown>((model, site) => addAdvice(model, placeDecorator(behaviour, checked, site)));
@@ -63,7 +69,7 @@ function behaviourOf<D extends readonly Dependency[]>(aspect: Aspect<D>): Behavi
     name: aspect.name,
     kind: aspect.name,
     variant: aspect.variant,
-    stacks: aspect.stacks ?? false,
+    displacement: aspect.stacks ? 'decorators' : 'always',
     dependencies: aspect.dependencies,
     create: (values) => aspect.create(...(values as Parameters<Aspect<D>['create']>)),
     refuse: aspect.refuse,

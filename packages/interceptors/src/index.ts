@@ -1,0 +1,3 @@
+export { createProxy, Intercept, interceptedBy, interceptWhere, type InterceptorSource } from './intercept';
+export type { InterceptOptions, Interceptor, Invocation } from './interceptor';
+export { Logged, logged, Logger, type LogOptions } from './logging';

@@ -1,0 +1,75 @@
+import { token, type ComponentOption, type OptionDecorator } from '@barbican/core';
+import { aspectDecorator, aspectOption, type Aspect } from './aspect';
+import type { InterceptOptions, Invocation } from './interceptor';
+import { checkFlag, checkOptions, invalid } from './options';
+import { isPromise, observe } from './outcome';
+
+/** A logger with pino's call shape: fields first, then the message. */
+export interface Logger {
+  debug(fields: object, message?: string): void;
+  info(fields: object, message?: string): void;
+  warn(fields: object, message?: string): void;
+  error(fields: object, message?: string): void;
+}
+
+/** Where `@Logged` and `logged` write. Register one: `Component.for(Logger).instance(pino())`. */
+export const Logger = /* @__PURE__ */ token<Logger>('Logger');
+
+const LEVELS = ['debug', 'info', 'warn', 'error'] as const;
+
+/** What is logged, and for which calls. */
+export interface LogOptions<T = unknown> extends InterceptOptions<T> {
+  /** The level of calls that succeed. Default: `'info'`. Calls that fail are always errors. */
+  readonly level?: 'debug' | 'info' | 'warn' | 'error';
+  /** Log the arguments. Off by default, since they may be secret. */
+  readonly args?: boolean;
+  /** Log the result. Off by default, since it may be secret. */
+  readonly result?: boolean;
+}
+
+/** Logs each call of a class's methods, or of one method, once it has settled. */
+export function Logged(options: LogOptions = {}): OptionDecorator {
+  return aspectDecorator(logging(options), options);
+}
+
+/** An option that logs each call of a component's methods, once it has settled. */
+export function logged<T = unknown>(options: LogOptions<NoInfer<T>> = {}): ComponentOption<T> {
+  return aspectOption(logging(options), options);
+}
+
+function logging(options: Omit<LogOptions, 'methods'>): Aspect<[typeof Logger]> {
+  checkOptions('Logged', options, ['level', 'args', 'result']);
+  const { level = 'info', args: logsArgs, result: logsResult } = options;
+  checkFlag('Logged', 'args', logsArgs);
+  checkFlag('Logged', 'result', logsResult);
+  if (!LEVELS.includes(level)) {
+    throw invalid(`Logged has no level "${String(level)}".`, `Its levels are ${LEVELS.join(', ')}.`);
+  }
+
+  const log = (logger: Logger, invocation: Invocation): unknown => {
+    const started = performance.now();
+    return observe(invocation, (failed, value) => {
+      const { component } = invocation;
+      const method = String(invocation.method);
+      const fields = {
+        component,
+        method,
+        durationMs: Math.round((performance.now() - started) * 1000) / 1000,
+        outcome: failed ? 'error' : 'ok',
+        ...(logsArgs && { args: invocation.args }),
+        // `err` is the key whose value pino prints with its stack.
+        ...(failed ? { err: value } : logsResult && { result: value }),
+      };
+      const written: unknown = logger[failed ? 'error' : level](
+        fields,
+        `${component}.${method}${failed ? ' failed' : ''}`,
+      );
+      if (isPromise(written)) written.catch(() => {});
+    });
+  };
+  return {
+    name: 'Logged',
+    dependencies: [Logger],
+    create: (logger) => ({ intercept: (invocation) => log(logger, invocation) }),
+  };
+}

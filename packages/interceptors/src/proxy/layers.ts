@@ -1,0 +1,55 @@
+import type { Chains } from '../chains';
+import type { Interceptor } from '../interceptor';
+import type { Link } from './invocation';
+import type { MethodKey, Procedure } from './members';
+
+/** One component's chains, with the interceptors of one instance. A proxy has several only if it was wrapped again. */
+export interface Layer {
+  readonly chains: Chains;
+  /** In step with `chains.advice`. */
+  readonly interceptors: readonly (Interceptor | undefined)[];
+  readonly inner: Layer | undefined;
+}
+
+/** The chain around one method, or `undefined` if it is empty. */
+export function link(
+  layer: Layer | undefined,
+  key: MethodKey,
+  calls: 'outside' | 'self',
+  method: Procedure,
+): Link | undefined {
+  if (layer === undefined) return undefined;
+  const { chains, interceptors, inner } = layer;
+  return chains.route(key)[calls].reduceRight(
+    (next, index) => {
+      const interceptor = interceptors[index];
+      if (interceptor === undefined) return next;
+      const refusal = chains.refusal(chains.advice[index]!, key, method);
+      return { interceptor: refusal ? throwing(refusal) : interceptor, component: chains.component, next };
+    },
+    link(inner, key, calls, method),
+  );
+}
+
+export function isNamed(layer: Layer | undefined, key: MethodKey): boolean {
+  return layer !== undefined && (layer.chains.route(key).named || isNamed(layer.inner, key));
+}
+
+/** Whether `behaviour` is already at work in these layers. */
+export function carries(layer: Layer | undefined, behaviour: object): boolean {
+  if (layer === undefined) return false;
+  const { chains, interceptors, inner } = layer;
+  return (
+    chains.advice.some((each, index) => each.behaviour === behaviour && interceptors[index]) ||
+    carries(inner, behaviour)
+  );
+}
+
+/** Reading a member must not throw, so a refusal that could not be made at registration waits for the call. */
+function throwing(error: Error): Interceptor {
+  return {
+    intercept() {
+      throw error;
+    },
+  };
+}

@@ -1,0 +1,87 @@
+import { isDependency, type ComponentOption, type Dependency, type OptionDecorator } from '@barbican/core';
+import { aspectDecorator, aspectOption, isGenerator, type Aspect } from '../aspect';
+import type { InterceptOptions, Invocation } from '../interceptor';
+import { checkOptions, invalid, typeName } from '../options';
+
+/** The part of a cockatiel policy that is used here. Every one of them fits. */
+export interface ResiliencePolicy {
+  execute(attempt: (context: { signal: AbortSignal }) => unknown, signal?: AbortSignal): Promise<unknown>;
+}
+
+/** How a policy meets a method, and which calls it covers. */
+export interface ResilienceOptions<T = unknown> extends InterceptOptions<T> {
+  /**
+   * The position, from 0, of the method's `AbortSignal` parameter. Each attempt gets the policy's signal there, so a
+   * timeout can cancel it. A signal that the caller passes there aborts the policy.
+   */
+  readonly signalAt?: number;
+}
+
+/**
+ * Runs each call of a class's methods, or of one method, under a cockatiel policy, or the one that a dependency gives.
+ * Such a method always returns a promise.
+ */
+export function Resilient(
+  policy: ResiliencePolicy | Dependency<ResiliencePolicy>,
+  options: ResilienceOptions = {},
+): OptionDecorator {
+  return aspectDecorator(resilience(policy, options), options);
+}
+
+/**
+ * An option that runs each call of a component's methods under a cockatiel policy, or the one that a dependency gives.
+ * Such a method always returns a promise.
+ */
+export function resilient<T = unknown>(
+  policy: ResiliencePolicy | Dependency<ResiliencePolicy>,
+  options: ResilienceOptions<NoInfer<T>> = {},
+): ComponentOption<T> {
+  return aspectOption(resilience(policy, options), options);
+}
+
+function resilience(source: unknown, options: Omit<ResilienceOptions, 'methods'>): Aspect {
+  const dependencies = isDependency(source) ? [source] : [];
+  if (dependencies.length === 0) checkPolicy(source);
+  checkOptions('Resilient', options, ['signalAt']);
+  const { signalAt } = options;
+  if (signalAt !== undefined && !(Number.isInteger(signalAt) && signalAt >= 0 && signalAt < 256)) {
+    throw invalid(
+      '`signalAt` of Resilient is not the position of a parameter.',
+      'Give a whole number, counting from 0.',
+    );
+  }
+
+  return {
+    name: 'Resilient',
+    stacks: true,
+    dependencies,
+    create(...resolved) {
+      const policy = checkPolicy(resolved.length > 0 ? resolved[0] : source);
+      return { intercept: (invocation) => execute(policy, signalAt, invocation) };
+    },
+    refuse: (method) =>
+      isGenerator(method)
+        ? "A generator's body runs after the call has returned, out of the policy's reach. " +
+          'Put the policy on the methods that it calls.'
+        : undefined,
+  };
+}
+
+function execute(policy: ResiliencePolicy, signalAt: number | undefined, invocation: Invocation): Promise<unknown> {
+  if (signalAt === undefined) return policy.execute(() => invocation.proceed());
+  return policy.execute(
+    ({ signal }) => {
+      invocation.args[signalAt] = signal;
+      return invocation.proceed();
+    },
+    (invocation.args[signalAt] ?? undefined) as AbortSignal | undefined,
+  );
+}
+
+function checkPolicy(policy: unknown): ResiliencePolicy {
+  if (typeof (policy as ResiliencePolicy | undefined)?.execute === 'function') return policy as ResiliencePolicy;
+  throw invalid(
+    `the policy of Resilient is ${typeName(policy)} with no execute method.`,
+    'Give a cockatiel policy, such as retry(handleAll, { maxAttempts: 3 }), or a key that provides one.',
+  );
+}

@@ -1,0 +1,82 @@
+import { isDependency, type ComponentOption, type Dependency, type OptionDecorator } from '@barbican/core';
+import { SpanStatusCode, trace, type Attributes, type Span, type SpanKind, type Tracer } from '@opentelemetry/api';
+import { aspectDecorator, aspectOption, type Aspect } from '../aspect';
+import type { InterceptOptions, Invocation } from '../interceptor';
+import { checkOptions, invalid, typeName } from '../options';
+import { observe } from '../outcome';
+
+/** What spans look like, and for which calls. */
+export interface TraceOptions<T = unknown> extends InterceptOptions<T> {
+  /** A tracer, or the dependency that gives one. Default: one from the global provider. */
+  readonly tracer?: Tracer | Dependency<Tracer>;
+  /** The spans' name. Default: `Component.method`. */
+  readonly name?: string;
+  readonly kind?: SpanKind;
+  /** Added to every span. */
+  readonly attributes?: Attributes;
+}
+
+/** Runs each call of a class's methods, or of one method, in an OpenTelemetry span. */
+export function Traced(options: TraceOptions = {}): OptionDecorator {
+  return aspectDecorator(tracing(options), options);
+}
+
+/** An option that runs each call of a component's methods in an OpenTelemetry span. */
+export function traced<T = unknown>(options: TraceOptions<NoInfer<T>> = {}): ComponentOption<T> {
+  return aspectOption(tracing(options), options);
+}
+
+function tracing(options: Omit<TraceOptions, 'methods'>): Aspect {
+  checkOptions('Traced', options, ['tracer', 'name', 'kind', 'attributes']);
+  const { tracer, name, kind, attributes } = options;
+  for (const [option, type] of [
+    ['name', 'string'],
+    ['kind', 'number'],
+    ['attributes', 'object'],
+  ] as const) {
+    if (options[option] !== undefined && typeof options[option] !== type) {
+      throw invalid(`\`${option}\` of Traced is ${typeName(options[option])}.`, `Give a value of type ${type}.`);
+    }
+  }
+  const dependencies = isDependency(tracer) ? [tracer] : [];
+  if (tracer !== undefined && dependencies.length === 0) checkTracer(tracer);
+
+  const inSpan = (chosen: Tracer | undefined, invocation: Invocation): unknown => {
+    const call = `${invocation.component}.${String(invocation.method)}`;
+    // Asked for at each call, because the global provider may be set, or swapped, at any time.
+    return (chosen ?? trace.getTracer('@barbican/interceptors')).startActiveSpan(
+      name ?? call,
+      { kind, attributes: { 'code.function.name': call, ...attributes } },
+      (span) => observe(invocation, (failed, value) => end(span, failed, value)),
+    );
+  };
+  return {
+    name: 'Traced',
+    dependencies,
+    create(...resolved) {
+      const chosen = resolved.length > 0 ? checkTracer(resolved[0]) : (tracer as Tracer | undefined);
+      return { intercept: (invocation) => inSpan(chosen, invocation) };
+    },
+  };
+}
+
+function checkTracer(tracer: unknown): Tracer {
+  if (typeof (tracer as Tracer | undefined)?.startActiveSpan === 'function') return tracer as Tracer;
+  throw invalid(
+    `the tracer of Traced is ${typeName(tracer)} with no startActiveSpan method.`,
+    'Give the result of getTracer(), or a key that provides it.',
+  );
+}
+
+function end(span: Span, failed: boolean, value: unknown): void {
+  try {
+    if (!failed) return;
+    span.setStatus({ code: SpanStatusCode.ERROR });
+    // Anything can be thrown, and reading it can throw again. The span is marked and ended all the same.
+    const error = typeof (value as Error | undefined)?.message === 'string' ? (value as Error) : String(value);
+    span.setStatus({ code: SpanStatusCode.ERROR, message: typeof error === 'string' ? error : error.message });
+    span.recordException(error);
+  } finally {
+    span.end();
+  }
+}
