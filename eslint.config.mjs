@@ -63,14 +63,14 @@ function boundariesOf(library) {
 }
 
 export default tseslint.config(
-  { ignores: ['**/dist/', '**/coverage/', '**/.stryker-tmp/'] },
+  { ignores: ['**/dist/', '**/coverage/'] },
   js.configs.recommended,
   tseslint.configs.recommended,
   {
     languageOptions: { globals: globals.node },
     rules: { '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_', ignoreRestSiblings: true }] },
   },
-  { files: ['**/test/**'], languageOptions: { globals: globals.jest } },
+  { files: ['**/test/**', '**/*.test.*'], languageOptions: { globals: globals.jest } },
   { files: ['**/*.cjs', '**/test/**/*.js'], rules: { '@typescript-eslint/no-require-imports': 'off' } },
   { files: ['**/*.browser.js'], languageOptions: { globals: globals.browser } },
   {

@@ -1,14 +1,21 @@
-import { existsSync } from 'node:fs';
-import { isAbsolute, join } from 'node:path';
+import { isAbsolute, join, posix } from 'node:path';
 import { dts } from 'rollup-plugin-dts';
 import { declarationFaces, importFaces } from './packages/tooling/src/build/faces.mjs';
 import { declarations, javascript, text } from './packages/tooling/src/build/sources.mjs';
-import { allInOneName, entriesOf, folderOf, published, root } from './packages/tooling/src/workspace.mjs';
+import {
+  allInOneName,
+  entriesOf,
+  folderOf,
+  optionalPeersOf,
+  published,
+  root,
+} from './packages/tooling/src/workspace.mjs';
 
 const shared = {
   external: (id) => !id.startsWith('.') && !isAbsolute(id),
   onwarn(warning) {
-    if (warning.code !== 'UNUSED_EXTERNAL_IMPORT' && warning.code !== 'EMPTY_BUNDLE') throw new Error(warning.message);
+    if (warning.plugin === 'dts' || warning.code === 'PLUGIN_WARNING') return console.error(warning.message);
+    if (warning.code !== 'UNUSED_EXTERNAL_IMPORT') throw new Error(warning.message);
   },
 };
 
@@ -16,11 +23,12 @@ const shared = {
 const outputs = (name, ...formats) =>
   formats.flatMap(({ folder = '.', extension, ...format }) => {
     const output = {
-      entryFileNames: join(folder, `[name].${extension}`),
-      chunkFileNames: join(folder, `shared-[hash].${extension}`),
-      generatedCode: 'es2015',
-      hoistTransitiveImports: false,
+      entryFileNames: posix.join(folder, `[name].${extension}`),
+      // Chunks and their exports are named alike in every format, so that a face can import them from CommonJS.
+      chunkFileNames: posix.join(folder, `shared-[name].${extension}`),
       minifyInternalExports: false,
+      hoistTransitiveImports: false,
+      generatedCode: 'es2015',
       ...format,
     };
     return [
@@ -31,13 +39,9 @@ const outputs = (name, ...formats) =>
 
 /** Node loads the CommonJS build by `import` and by `require`, so a process has one copy. Bundlers get real ESM. */
 function library(name) {
+  const peers = optionalPeersOf(name);
   const inputs = (extension) =>
-    Object.fromEntries(
-      entriesOf(name)
-        .filter((entry) => existsSync(entry.source) || console.error(`(skipping ${entry.specifier}: no source yet)`))
-        .map((entry) => [entry.name, entry.source.replace(/\.ts$/, extension)]),
-    );
-  if (!entriesOf(name).some((entry) => existsSync(entry.source))) return [];
+    Object.fromEntries(entriesOf(name).map((entry) => [entry.name, entry.source.replace(/\.ts$/, extension)]));
   return [
     {
       ...shared,
@@ -45,31 +49,28 @@ function library(name) {
       plugins: [javascript()],
       output: outputs(
         name,
-        { format: 'cjs', extension: 'cjs', exports: 'named', interop: 'auto', plugins: [importFaces()] },
-        { format: 'es', extension: 'mjs', folder: 'esm' },
+        { format: 'cjs', extension: 'cjs', exports: 'named', interop: 'auto' },
+        { format: 'es', extension: 'mjs', folder: 'esm', plugins: [importFaces(peers)] },
       ),
     },
     {
       ...shared,
       input: inputs('.d.ts'),
       plugins: [declarations(join(folderOf(name), 'src')), dts()],
-      output: outputs(name, { format: 'es', extension: 'd.cts', plugins: [declarationFaces()] }),
+      output: outputs(name, { format: 'es', extension: 'd.cts', plugins: [declarationFaces(peers)] }),
     },
   ];
 }
 
 /** The command has no API. It starts its other two entries by file name. */
-const command = (name) =>
-  [
-    {
-      ...shared,
-      input: ['main', 'inspector', 'hooks']
-        .map((entry) => join(folderOf(name), 'src', `${entry}.ts`))
-        .filter(existsSync),
-      plugins: [text(), javascript()],
-      output: outputs(name, { format: 'es', extension: 'mjs' }),
-    },
-  ].filter((bundle) => bundle.input.length);
+const command = (name) => [
+  {
+    ...shared,
+    input: ['main', 'inspector', 'hooks'].map((entry) => join(folderOf(name), 'src', `${entry}.ts`)),
+    plugins: [text(), javascript()],
+    output: outputs(name, { format: 'es', extension: 'mjs' }),
+  },
+];
 
 export const bundlesOf = (name) => (name === 'cli' ? command(name) : library(name));
 

@@ -13,6 +13,8 @@ export const folderOf = (name) => join(root, 'packages', name);
 
 export const manifestIn = (folder) => JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'));
 
+export const optionalPeersOf = (name) => Object.keys(manifestIn(folderOf(name)).peerDependenciesMeta ?? {});
+
 /** A library's entries. Its `exports` are the one list of them: `./pg` is built from `src/pg/index.ts`. */
 export function entriesOf(library) {
   const folder = folderOf(library);

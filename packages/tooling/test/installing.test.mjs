@@ -7,7 +7,7 @@ import { createInterface } from 'node:readline';
 import { codeOf } from '../src/docs/markdown.mjs';
 import { attempt, run, scratchFolder, tool, writeFiles } from '../src/run.mjs';
 import * as trial from '../src/trial.mjs';
-import { entriesOf, folderOf, libraries, manifestIn, published, root } from '../src/workspace.mjs';
+import { entriesOf, folderOf, libraries, manifestIn, optionalPeersOf, published, root } from '../src/workspace.mjs';
 
 const { expectedOutput, instructions, shell, writeProgram } = trial;
 const SLOW = 300_000;
@@ -90,10 +90,8 @@ describe('the program', () => {
 });
 
 describe('loading', () => {
-  const peersOf = (library) => Object.keys(manifestIn(folderOf(library)).peerDependenciesMeta ?? {});
-
   it('needs no optional peer, and installs none', () => {
-    const peers = libraries.flatMap(peersOf);
+    const peers = libraries.flatMap(optionalPeersOf);
     expect(peers).toContain('pg');
     expect(peers.filter((peer) => existsSync(join(project, 'node_modules', peer)))).toEqual([]);
   });
