@@ -1,4 +1,4 @@
-import { BarbicanError, type ComponentOption, type MethodName } from '@barbican/core';
+import { BarbicanError, type ComponentOption, type MethodName, type OptionDecorator } from '@barbican/core';
 import { aspectDecorator, aspectOption, isGenerator, type Aspect } from '../aspect';
 import type { InterceptOptions } from '../interceptor';
 import { generatorsAreRefused } from './errors';
@@ -13,7 +13,7 @@ const rules = { ...transactionRules, methods: checkedByAspect, selfCalls: checke
  * Runs a method, or every method of a class, in a transaction. The method then always returns a promise.
  * A method's own decorator replaces that of its class.
  */
-export function Transactional(options: TransactionOptions & InterceptOptions = {}): ReturnType<typeof aspectDecorator> {
+export function Transactional(options: TransactionOptions & InterceptOptions = {}): OptionDecorator {
   if (arguments.length > 1 || typeof options === 'function') {
     throw new BarbicanError('INVALID_REGISTRATION', '@Transactional needs its parentheses: write @Transactional().');
   }

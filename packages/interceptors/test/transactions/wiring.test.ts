@@ -1,5 +1,6 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { Component, Container, Injectable, OnDestroy, token } from '@barbican/core';
+import { interceptWhere } from '@barbican/interceptors';
 import { Transactional, transactional, TransactionManager, transactions } from '@barbican/interceptors/transactions';
 import { stopClock } from './clock';
 import { journal } from './journal';
@@ -218,6 +219,13 @@ describe('transactions()', () => {
     );
     await container.resolve(PlainDao).create();
     expect(entries).toEqual(['begin', 'CREATE', 'commit']);
+  });
+
+  it('works under a convention that intercepts every component', async () => {
+    const { container, entries } = setUp(plainDao(transactional()));
+    container.install(interceptWhere(() => true, { intercept: (invocation) => invocation.proceed() })).verify();
+    await container.resolve(PlainDao).create();
+    expect(entries).toEqual(['begin', 'create', 'commit']);
   });
 
   it("lets a child container shadow its parent's database", async () => {
