@@ -40,7 +40,9 @@ export class HttpServer {
 
   /** Lets the requests in flight finish. */
   async stop(): Promise<void> {
-    await this.app.close();
+    // close() drops only the keep-alive connections that are idle now, and would wait for the rest to time out.
+    const sweeping = setInterval(() => this.app.server.closeIdleConnections(), 100);
+    await this.app.close().finally(() => clearInterval(sweeping));
     this.log.info({ component: 'HttpServer' }, 'stopped');
   }
 
