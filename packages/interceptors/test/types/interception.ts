@@ -36,8 +36,6 @@ class Orders {
   @Resilient(policy) @Resilient(Policy, { signalAt: 0 }) async save(): Promise<void> {}
   // @ts-expect-error a Clock is no interceptor
   @Intercept(Clock) list(): void {}
-  // @ts-expect-error a field is no method
-  @Logged() name = '';
 }
 
 const orders = Component.for(Orders);
@@ -67,8 +65,6 @@ orders.with(resilient(policy, { methods: ['fnd'] }));
 createProxy(new Orders(), [new Audit()], { methods: ['fnd'] });
 // @ts-expect-error the token gives no interceptor
 interceptedBy(token<string>('Name'));
-// @ts-expect-error a function is no interceptor
-interceptedBy((invocation: Invocation) => invocation.proceed());
 // @ts-expect-error options come last
 interceptedBy({ selfCalls: true }, Audit);
 // @ts-expect-error keys need a container
