@@ -1,20 +1,22 @@
 import { isKey, type ComponentInfo, type Container, type Finding } from '@barbican/core';
 import type { Entry, Reference } from './entry';
 import { explain, INVALID_CONFIGURATION, quote, where, type Position } from './files/position';
-import type { Pairs } from './files/tree';
+import { isEmpty, type Pairs } from './files/tree';
 import { meantBy, namesOf, type Matches } from './matches';
 import { keysMeant, needsOf } from './needs';
 import { nearest, suggest } from './suggestion';
-import { doubtAbout } from './values';
+import { doubtAbout, needsValue } from './values';
 
 type Report = Finding & { warning?: boolean };
 
 /** Everything in the entries that does not fit the components that the container has now. */
 export function* checkEntries(container: Container, entries: readonly Entry[], matches: Matches): Iterable<Report> {
-  const components = container.components();
+  const components = matches.componentsIn(container);
   const matched = new Map<Entry, ComponentInfo[]>(entries.map((entry) => [entry, []]));
   for (const component of components) {
-    for (const entry of matches.entriesFor(component)) matched.get(entry)!.push(component);
+    // The members of an open generic are not its rivals.
+    const shared = component.closes ? matches.entriesFor(component.closes) : [];
+    for (const entry of matches.entriesFor(component)) if (!shared.includes(entry)) matched.get(entry)!.push(component);
     yield* checkOverlap(component, matches.entriesFor(component));
   }
 
@@ -75,6 +77,9 @@ function* checkParameters(entry: Entry, component: ComponentInfo): Iterable<Repo
     if (!types) {
       const remedy = suggest(key, parameters.keys(), 'parameters that it takes');
       yield error(`${label} takes no parameter ${quote(key)}.`, at, remedy, [label]);
+    } else if (isEmpty(value) && needsValue(types)) {
+      const remedy = 'Give it one, or remove the line. Empty text is written "".';
+      yield error(`the parameter ${quote(key)} of ${label} has no value.`, at, remedy, [label]);
     } else if (doubt) {
       yield warning(`the parameter ${quote(key)} of ${label} ${doubt.problem}.`, doubt.at, doubt.remedy, [label]);
     }

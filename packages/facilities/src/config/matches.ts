@@ -1,4 +1,4 @@
-import type { ComponentInfo } from '@barbican/core';
+import type { ComponentInfo, Container, Key } from '@barbican/core';
 import type { Entry } from './entry';
 
 /** What components were called before a configuration, any configuration, replaced their class. */
@@ -6,9 +6,9 @@ const formerNames = new WeakMap<ComponentInfo, readonly string[]>();
 
 /** What a file may call a component: its name, its class, or, if no class is constructed, its first service. */
 export function namesOf(component: ComponentInfo): string[] {
-  const { name, label, implementation, source } = component;
-  const type = source.kind === 'class' || source.kind === 'instance' ? implementation?.name : undefined;
-  return [...new Set([name, label, type, ...(formerNames.get(component) ?? [])])].filter((each) => each !== undefined);
+  const { name, label, implementation, closes } = component;
+  const inherited = [...(formerNames.get(component) ?? []), ...(closes ? namesOf(closes) : [])];
+  return [...new Set([name, label, implementation?.name, ...inherited])].filter((each) => each !== undefined);
 }
 
 /** Lets files go on calling a component by the class that the code gave it. */
@@ -27,6 +27,8 @@ export class Matches {
   private readonly entries: ReadonlyMap<string, Entry>;
   /** Settled at first sight: a change of class plays contributors again, and they must do as they did before. */
   private readonly settled = new WeakMap<ComponentInfo, readonly Entry[]>();
+  /** The container lists an open generic component only under its family, so those are noted as they pass. */
+  private readonly families = new Set<Key>();
 
   constructor(entries: readonly Entry[]) {
     this.entries = new Map(entries.map((entry) => [entry.name, entry]));
@@ -44,7 +46,19 @@ export class Matches {
             !addition || (component.name === name && component.services.includes(addition.service)),
         );
       this.settled.set(component, entries);
+      for (const key of component.services) if (isFamily(key)) this.families.add(key);
     }
     return entries;
   }
+
+  /** The components that are registered in `container` now, open generic ones included. */
+  componentsIn(container: Container): ComponentInfo[] {
+    const open = [...this.families].flatMap((family) => container.components(family));
+    return [...new Set([...container.components(), ...open.filter((component) => this.settled.has(component))])];
+  }
+}
+
+/** A generic family is the one kind of key that is a function and no class. */
+function isFamily(key: Key): boolean {
+  return typeof key === 'function' && key.prototype === undefined;
 }

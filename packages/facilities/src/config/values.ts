@@ -1,5 +1,5 @@
 import type { Position } from './files/position';
-import type { Node, Scalar } from './files/tree';
+import { childrenOf, type Node, type Scalar } from './files/tree';
 
 /** A way to read the scalars of a value. */
 type Reading = (scalar: Scalar) => unknown;
@@ -62,10 +62,15 @@ export function doubtAbout(node: Node, types: readonly unknown[]): Doubt | undef
   return /^[-+]?0\d/.test(text) ? { at, problem: 'starts with a zero, and is read as decimal', remedy } : undefined;
 }
 
+/** Whether a parameter is taken as a type that has no place for `null`. */
+export function needsValue(types: readonly unknown[]): boolean {
+  return types.some((type) => type !== undefined && !isSchema(type));
+}
+
 /** The first scalar in a value that could be a number as well as text. */
 export function firstAmbiguous(node: Node): Scalar | undefined {
   if (node.kind === 'scalar') return node.ambiguous ? node : undefined;
-  for (const child of node.kind === 'list' ? node.items : [...node.pairs.values()].map(({ value }) => value)) {
+  for (const child of childrenOf(node)) {
     const found = firstAmbiguous(child);
     if (found) return found;
   }

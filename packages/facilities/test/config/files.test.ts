@@ -60,6 +60,13 @@ describe('files as people save them', () => {
     expect(container.diagnose()).toEqual({ errors: [], warnings: [] });
   });
 
+  it.each(['a\u00a0b', '"\u00a0b"', '|-\n        \u00a0b'])(
+    'keeps a no-break space that is part of %j',
+    async (text) => {
+      expect(await valueOf(setting(text))).toMatch(/^a?\u00a0b$/);
+    },
+  );
+
   it('takes a file URL', async () => {
     const container = new Container().install(await configuration(pathToFileURL(write({ 'a b.yaml': yaml }))));
     expect(container.diagnose().errors[0].message).toContain('a b.yaml:2:3');
@@ -101,7 +108,12 @@ describe('faults in a file', () => {
     ['components:\n  a:\n    constructor: x', 'app.yaml:3:5', 'unknown key'],
     ['environments:\n  other:\n    component: {}', 'app.yaml:3:5', 'unknown key'],
     ['environments:\n  other:\n    environments: {}', 'app.yaml:3:5', 'unknown key'],
-    ['components:\n\u00a0\u00a0a: {}', 'app.yaml:2:1', '"\\u{a0}\\u{a0}a"'],
+    ['components:\n\u00a0\u00a0a: {}', 'app.yaml:2:1', 'no-break'],
+    ['properties:\n  a:\u00a01\n  b: 2', 'app.yaml:2:5', 'no-break'],
+    ['properties:\n  a\u00a0: 1', 'app.yaml:2:4', 'no-break'],
+    ['properties:\n  a: mail\u3000', 'app.yaml:2:10', 'special space'],
+    ['\u200bcomponents: {}', 'app.yaml:1:1', '"\\u{200b}components"'],
+    [']]]', 'app.yaml:1:1', 'not valid YAML'],
     ['- a', 'app.yaml:1:1', 'must be a mapping'],
     ['components: [a]', 'app.yaml:1:13', 'must be a mapping'],
     ['properties:\n  a: [1]', 'app.yaml:2:6', 'single value'],
@@ -281,6 +293,7 @@ describe('limits', () => {
   it.each([
     ['YAML lists', { 'app.yaml': '['.repeat(100_000) }],
     ['YAML blocks', { 'app.yaml': '- '.repeat(100_000) }],
+    ['aliases', `x-0: &a 0\n${times(120, (n) => `x-a${n}: &a ${'['.repeat(90)}*a${']'.repeat(90)}\n`).join('')}`],
     ['JSON', { 'app.json': '['.repeat(100_000) }],
     ['defaults', setting('${a:-'.repeat(20_000) + '}'.repeat(20_000))],
     ['properties', `properties:\n${times(2_000, (n) => `  p${n}: \${p${n + 1}}\n`).join('')}`],

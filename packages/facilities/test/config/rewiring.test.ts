@@ -191,6 +191,19 @@ describe.each(['before', 'after'])('a configuration installed %s the registratio
       expect(await dispatch(`Newsletter: { use: { ${use} } }`, [newsletter, smtp(), FileSender])).toBe('file');
     });
 
+    it.each(['file', 'FileSender'])('points a decorator at %s, which it then stands in for', async (target) => {
+      class Retrying {
+        constructor(public inner) {}
+        send = () => `retrying ${this.inner.send()}`;
+      }
+      const retrying = Component.for(EmailSender).implementedBy(Retrying, [EmailSender]);
+      const container = await wire(`Retrying: { use: { EmailSender: ${target} } }`, [retrying, smtp(), FileSender]);
+      expect(container.resolveAll(EmailSender).map((sender) => sender.send())).toEqual([
+        'retrying file',
+        'smtp code:25',
+      ]);
+    });
+
     it.each(['file', 'FileSender'])('finds %s when it is registered after a failed check', async (target) => {
       const container = await wire(`Newsletter: { use: { EmailSender: ${target} } }`, [Newsletter, smtp()]);
       expect(() => container.verify()).toThrow('matches no component');

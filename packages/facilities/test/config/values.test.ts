@@ -39,7 +39,6 @@ describe('a value in a file', () => {
   it.each([
     ['hunter2', Number],
     ['yes', Boolean],
-    ['', String],
     ['[hunter2]', String],
     ['hunter2', z.number()],
     ['hunter2', z.string().refine(async () => true)],
@@ -58,6 +57,12 @@ describe('a value in a file', () => {
       expect(warning).not.toContain(text);
     },
   );
+
+  it.each(['', 'null', '~'])('is located when it is %j, and the type needs one', async (text) => {
+    const container = await probed(setting(text), { type: String });
+    expect(() => container.verify()).toThrow(/"x" of Probe has no value\.\n.*app\.yaml:4:7/);
+    expect(await valueOf(setting(text), { type: z.string().nullable() })).toBeNull();
+  });
 
   it('is a number in JSON whenever it has no quotes, unless digits would be lost', async () => {
     expect(await valueOf(json('[1.0, 1e3, 12345678901234567890]'))).toEqual([1, 1000, '12345678901234567890']);

@@ -44,6 +44,11 @@ export function isEmpty(node: Node): boolean {
   return node.kind === 'scalar' && node.value === null;
 }
 
+export function childrenOf(node: Node): readonly Node[] {
+  if (node.kind === 'scalar') return [];
+  return node.kind === 'list' ? node.items : [...node.pairs.values()].map(({ value }) => value);
+}
+
 export function addPair(pairs: Map<string, Pair>, pair: Pair): void {
   const first = pairs.get(pair.key);
   // The key is not named, since it may be part of a parameter's value.

@@ -1,8 +1,8 @@
-import { Composer, isAlias, isMap, isScalar, Lexer, Parser } from 'yaml';
-import type { Alias, CST, ErrorCode, ParsedNode, YAMLMap } from 'yaml';
+import { Composer, CST, isAlias, isMap, isScalar, Lexer, Parser } from 'yaml';
+import type { Alias, ErrorCode, ParsedNode, YAMLMap } from 'yaml';
 import { checkNesting, type ExpansionBudget } from './limits';
 import { invalid, type Position, type SourceFile } from './position';
-import { addPair, isEmpty, itemsOf, nothing, pairsOf, type Node, type Pair, type Scalar } from './tree';
+import { addPair, childrenOf, isEmpty, itemsOf, nothing, pairsOf, type Node, type Pair, type Scalar } from './tree';
 
 const QUOTE_IT = 'Check the indentation, and put quotes around text that holds any of : # { } [ ] , & * ! | > % @';
 
@@ -17,6 +17,9 @@ const PROBLEMS: { readonly [Code in ErrorCode]?: readonly [problem: string, reme
   TAB_AS_INDENT: ['a tab is used to indent', 'Indent with spaces.'],
   TAG_RESOLVE_FAILED: ['a value has an unknown tag', 'If the "!" is part of the text, put the text in quotes.'],
 };
+
+/** A space that YAML takes for a letter, where it looks like indentation, padding or the gap after a colon. */
+const FALSE_SPACE = /(?:^|: *|\n *)[^\S \t\n]|[^\S \t\n](?:$|:)/;
 
 /** What a node counts for against the expansion budget, besides its text. */
 const NODE_SIZE = 16;
@@ -43,11 +46,23 @@ export function parseYaml(file: SourceFile, budget: ExpansionBudget): Node {
   return root;
 }
 
-/** Drives the parser by hand, to stop it as soon as the nesting is too deep. */
+/** Drives the parser by hand, to refuse deep nesting and false spaces before they turn into something harder to explain. */
 function* tokensOf(file: SourceFile): Generator<CST.Token> {
   const parser = new Parser();
+  let previous = '';
   for (const lexeme of new Lexer().lex(file.text)) {
-    yield* parser.next(lexeme);
+    // The lexer marks unquoted text, and in a block scalar that text may be anything.
+    if (previous === CST.SCALAR && parser.stack.at(-1)?.type !== 'block-scalar' && FALSE_SPACE.test(lexeme)) {
+      const at = { file, offset: parser.offset + lexeme.search(/[^\S \t\n]/) };
+      const remedy = 'Retype it as a plain space. If it belongs to the text, put the text in quotes.';
+      throw invalid('there is a no-break or other special space here, as in text pasted from a web page.', at, remedy);
+    }
+    previous = lexeme;
+    for (const token of parser.next(lexeme)) {
+      yield token;
+      // Only the first fault is reported, and a file that is not YAML at all has millions.
+      if (token.type === 'error') return;
+    }
     checkNesting(parser.stack.length - 2, 'values', { file, offset: parser.offset });
   }
   yield* parser.end();
@@ -96,6 +111,7 @@ class TreeBuilder {
       throw invalid('an alias has no anchor before it.', at, remedy);
     }
     this.budget.spend(anchored.size, 'aliases', at);
+    checkNesting(heightOf(anchored.node), 'aliases', at);
     this.size += anchored.size;
     return anchored.node;
   }
@@ -116,4 +132,8 @@ class TreeBuilder {
     for (const pair of merged) if (!pairs.has(pair.key)) pairs.set(pair.key, pair);
     return pairs;
   }
+}
+
+function heightOf(node: Node): number {
+  return childrenOf(node).reduce((height, child) => Math.max(height, heightOf(child) + 1), 0);
 }
