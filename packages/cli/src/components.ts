@@ -1,4 +1,4 @@
-import type { ComponentDescription, Description, Finding } from '@barbican/core';
+import type { ComponentDescription, DependencyDescription, Description, Finding } from '@barbican/core';
 
 /** Outermost first. */
 export function interceptorsOf({ annotations: { interceptors } }: ComponentDescription): string[] {
@@ -16,6 +16,12 @@ export function errorsOf({ errors }: ComponentDescription, description: Descript
 /** What an error says that nothing provides, if that is the error. */
 export function missingIn({ code, path }: Finding): string | undefined {
   return code === 'NOT_REGISTERED' ? path.at(-1) : undefined;
+}
+
+/** The injection points that ask for the key called `name`, as in `lazy(Clock)`, and get no component. */
+export function unanswered(points: readonly DependencyDescription[], name: string): DependencyDescription[] {
+  const asks = (text: string) => text === name || text.includes(`(${name})`) || text.includes(`(${name},`);
+  return points.filter(({ dependency, targets }) => targets.length === 0 && asks(dependency));
 }
 
 /** A component's label, with the name that tells it from others of its class. */

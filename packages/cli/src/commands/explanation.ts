@@ -1,5 +1,5 @@
 import type { ComponentDescription, Description, Finding, ServiceDescription } from '@barbican/core';
-import { errorsOf, interceptorsOf, missingIn } from '../components';
+import { errorsOf, interceptorsOf, missingIn, unanswered } from '../components';
 
 /** Why the first candidate comes first. */
 export type Reason = 'only' | 'selector' | 'child' | 'default' | 'lastDefault' | 'fallbacks' | 'first' | 'missing';
@@ -28,7 +28,7 @@ export interface Explanation {
   readonly reason: Reason;
   readonly candidates: readonly Candidate[];
   readonly consumers: readonly Consumer[];
-  /** The errors that keep a candidate from being resolved. */
+  /** The errors that keep a candidate from being resolved, or a consumer from getting one. */
   readonly errors: readonly Finding[];
 }
 
@@ -37,14 +37,20 @@ export interface Explanation {
  * may be a component's, and then its services are explained.
  */
 export function explain(description: Description, name: string): Explanation[] {
-  const { services, components, errors } = description;
+  const { services, components } = description;
   const provided = services.filter((service) => service.components.length > 0);
   const keys = provided.filter((service) => service.name === name);
-  const misses = errors.filter((error) => missingIn(error) === name);
-  if (keys.length > 0 || misses.length > 0) {
-    const explanations = keys.map((service) => explainService(description, service));
-    return misses.length > 0 ? [...explanations, explainMiss(description, name, misses)] : explanations;
+  const miss = explainMiss(description, name);
+  if (keys.length > 0) {
+    // Those who ask in vain want a name that no candidate has, or a namesake of the key. Their errors say which.
+    return keys.map((service) => {
+      const found = explainService(description, service);
+      const errors = [...new Set([...found.errors, ...miss.errors])];
+      return { ...found, consumers: [...found.consumers, ...miss.consumers], errors };
+    });
   }
+  if (miss.errors.length > 0) return [miss];
+
   const isMeant = (id: number) => components[id]!.label === name || components[id]!.name === name;
   return provided
     .filter((service) => service.components.some(isMeant))
@@ -68,11 +74,17 @@ function explainService(description: Description, service: ServiceDescription): 
   };
 }
 
-function explainMiss(description: Description, name: string, errors: readonly Finding[]): Explanation {
-  const lacking = description.components.filter((each) => errorsOf(each, description).some((e) => errors.includes(e)));
-  const consumers = injectionPoints(lacking).filter(
-    ({ dependency, targets }) => targets.length === 0 && mentions(dependency, name),
-  );
+function explainMiss(description: Description, name: string): Explanation {
+  const isMiss = (error: Finding) => missingIn(error) === name;
+  const errors = description.errors.filter(isMiss);
+  const consumers = description.components
+    .filter((component) => errorsOf(component, description).some(isMiss))
+    .flatMap(({ id, label, dependencies }) => {
+      // An override or a typed factory asks for a key that its injection point does not spell out.
+      const hidden = { site: 'indirectly', dependency: name, targets: [], deferred: false };
+      const points = unanswered(dependencies, name);
+      return (points.length > 0 ? points : [hidden]).map((point) => ({ id, label, ...point }));
+    });
   return { service: name, winner: null, reason: 'missing', candidates: [], consumers, errors };
 }
 
@@ -86,11 +98,6 @@ function reasonFor(winner: Candidate, runnerUp: Candidate | undefined): Reason {
 
 function injectionPoints(components: readonly ComponentDescription[]): Consumer[] {
   return components.flatMap(({ id, label, dependencies }) => dependencies.map((point) => ({ id, label, ...point })));
-}
-
-/** Whether a dependency such as `lazy(Clock)` is about `name`. */
-function mentions(dependency: string, name: string): boolean {
-  return dependency === name || dependency.includes(`(${name})`) || dependency.includes(`(${name},`);
 }
 
 /** The errors in these components and in all that they need. */

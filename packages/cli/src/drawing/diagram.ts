@@ -1,5 +1,5 @@
 import type { ComponentDescription, Description, Finding } from '@barbican/core';
-import { errorsOf, interceptorsOf, isStartable, missingIn, title, traitsOf } from '../components';
+import { errorsOf, interceptorsOf, isStartable, missingIn, title, traitsOf, unanswered } from '../components';
 import { printable } from '../wording';
 import { type Tone, toneOf } from './palette';
 
@@ -45,8 +45,8 @@ export function diagramOf(description: Description): Diagram {
       const kind = site === 'interceptor' ? 'interceptor' : deferred ? 'deferred' : 'direct';
       for (const target of targets) connect(id, target, kind);
     }
-    for (const name of errors.flatMap((error) => missingIn(error) ?? [])) {
-      if (!gaps.has(name)) gaps.set(name, gapOf(name, nodes.length + gaps.size));
+    for (const name of gapsOf(errors, dependencies)) {
+      if (!gaps.has(name)) gaps.set(name, gapNode(name, nodes.length + gaps.size));
       connect(id, gaps.get(name)!.id, 'direct');
     }
   }
@@ -80,7 +80,17 @@ function nodeOf(component: ComponentDescription, description: Description): Node
   };
 }
 
-function gapOf(name: string, id: number): Node {
+/** The keys that are missing; or, where a key is only missing under a name, the `named(…)` that asks for it. */
+function gapsOf(errors: Node['errors'], dependencies: Node['dependencies']): string[] {
+  return errors
+    .flatMap((error) => missingIn(error) ?? [])
+    .flatMap((key) => {
+      const asked = unanswered(dependencies, key).map(({ dependency }) => dependency);
+      return asked.length > 0 && asked.every((text) => text.includes(`named(${key},`)) ? asked : key;
+    });
+}
+
+function gapNode(name: string, id: number): Node {
   const nothing = { services: [], interceptors: [], startable: false, dependencies: [], errors: [] };
   return { id, title: printable(name), tone: 'missing', traits: ['not registered'], ...nothing };
 }

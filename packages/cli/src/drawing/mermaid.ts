@@ -25,8 +25,11 @@ export function toMermaid({ nodes, edges }: Diagram): string {
 
 /**
  * Even in quotes, Mermaid reads HTML, Markdown, icons, formulas and its own `direction` statement, so only what is
- * known to be inert is left as it is.
+ * known to be inert is left as it is. It finds formulas (`$$`) and icons (`fa:fa-`) even when they are escaped,
+ * so an invisible joiner breaks those up.
  */
 function escape(text: string): string {
-  return text.replace(/[^\p{L}\p{N} (),·]|(?<=direction) |(?<=^\d+)\)|^ /gu, (char) => `#${char.codePointAt(0)};`);
+  return text
+    .replace(/\$(?=\$)|:(?=fa-)/g, '$&\u2060')
+    .replace(/[^\p{L}\p{N} (),·]|(?<=direction) |(?<=^\d+)\)|^ /gu, (char) => `#${char.codePointAt(0)};`);
 }

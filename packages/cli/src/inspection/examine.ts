@@ -1,4 +1,3 @@
-import { inspect } from 'node:util';
 import type { BarbicanError, Container, Finding } from '@barbican/core';
 import type { App } from '../loading/app';
 import { Refusal } from '../refusal';
@@ -9,9 +8,6 @@ const DISTRIBUTIONS = [
   { core: '@barbican/core', facilities: '@barbican/facilities' },
   { core: 'barbican', facilities: 'barbican/facilities' },
 ];
-
-/** Codes of errors that only gather other errors. */
-const GATHERING = ['VERIFICATION_FAILED', 'VALIDATION_FAILED'];
 
 /** How long components that were built for validation get to close. */
 const DISPOSAL_GRACE_MS = 5000;
@@ -89,16 +85,10 @@ async function dispose(container: Container): Promise<void> {
   });
 }
 
-function findingsIn(error: BarbicanError): Finding[] {
-  const { code, path, message, errors } = error;
-  if (!GATHERING.includes(code) || errors.length === 0) return [{ code, path, message }];
-  return errors.flatMap((each) =>
-    isBarbicanError(each) ? findingsIn(each) : { code, path, message: `${code}: ${messageOf(each)}` },
-  );
-}
-
-function messageOf(error: unknown): string {
-  return error instanceof Error ? error.message : inspect(error);
+/** An application that calls `verify()` itself throws all its faults as one. */
+function findingsIn({ code, path, message, errors }: BarbicanError): Finding[] {
+  const gathered = code === 'VERIFICATION_FAILED' ? errors.filter(isBarbicanError) : [];
+  return gathered.length > 0 ? gathered.flatMap(findingsIn) : [{ code, path, message }];
 }
 
 function isBarbicanError(value: unknown): value is BarbicanError {

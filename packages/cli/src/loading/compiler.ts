@@ -76,6 +76,7 @@ export class Compiler {
     const { typescript } = this.#project;
     const options = this.#options(format);
     const host = typescript.createCompilerHost(options);
+    host.jsDocParsingMode = typescript.JSDocParsingMode?.ParseNone; // Since TypeScript 5.3. It only saves time.
     const parse = host.getSourceFile;
     host.getSourceFile = (name, ...rest) => {
       if (!this.#parsed.has(name)) this.#parsed.set(name, parse(name, ...rest));
@@ -95,6 +96,8 @@ export class Compiler {
       ...IN_MEMORY,
       // A later target would leave standard decorators and `using` to Node, which cannot run them.
       target: ScriptTarget.ES2022,
+      // The output does not depend on the browser's declarations, which are slow to read.
+      lib: ['lib.es2022.d.ts'],
       useDefineForClassFields: options.useDefineForClassFields ?? target >= ScriptTarget.ES2022,
       jsx: lowersJsx ? options.jsx : JsxEmit.ReactJSX,
       ...(!followsNode && {

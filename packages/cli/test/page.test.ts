@@ -1,0 +1,208 @@
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { launchBrowser } from '../../tooling/browser.cjs';
+import { awkward, AWKWARD_NAMES, large, shop } from './apps';
+import { app } from './workbench';
+
+let browser;
+let page;
+let complaints;
+
+beforeAll(async () => (browser = await launchBrowser()));
+afterAll(() => browser?.close());
+
+afterEach(async () => {
+  await page.close();
+  expect(complaints).toEqual([]);
+});
+
+async function draw({ barbican, folder }) {
+  await barbican('graph', 'app.mjs', '--out', 'graph.html');
+  return pathToFileURL(join(folder, 'graph.html')).href;
+}
+
+/** Any request for something else, any error and any breach of the page's policy fails the test. */
+async function open(url) {
+  complaints = [];
+  page = await browser.newPage({ offline: true, viewport: { width: 1280, height: 800 } });
+  page.on('request', (request) => request.url() !== url && complaints.push(request.url()));
+  page.on('pageerror', (error) => complaints.push(error.message));
+  page.on('console', (message) => complaints.push(message.text()));
+  await page.goto(url);
+}
+
+const card = (name) => page.locator('.node', { has: page.locator(`.title:text-is("${name}")`) });
+const boxOf = (name) => card(name).locator('rect').boundingBox();
+const titles = async (selector) => (await page.locator(`.node${selector} .title`).allTextContents()).sort();
+const listed = (section) => page.locator(`#panel .${section} .name`).allTextContents();
+const styleOf = (locator, property) => locator.evaluate((element, name) => getComputedStyle(element)[name], property);
+
+const allBoxes = () =>
+  page.locator('.node rect').evaluateAll((rects) => rects.map((rect) => rect.getBoundingClientRect().toJSON()));
+
+async function expectTidy() {
+  const boxes = await allBoxes();
+  const canvas = await page.locator('#canvas').evaluate((element) => element.getBoundingClientRect().toJSON());
+  const overlap = (a, b) => a !== b && a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom;
+  const inside = (a) => a.left >= canvas.left && a.right <= canvas.right && a.top >= 0 && a.bottom <= canvas.bottom;
+  expect(boxes.filter((a) => boxes.some((b) => overlap(a, b)))).toEqual([]);
+  expect(boxes.filter((box) => !inside(box))).toEqual([]);
+}
+
+describe('the page', () => {
+  let url;
+  beforeAll(async () => (url = await draw(shop())));
+  beforeEach(() => open(url));
+
+  it('opens with everything in view, consumers to the left of what they need', async () => {
+    await expectTidy();
+    const lefts = await Promise.all(
+      ['Receipt', 'Cart', 'Orders', 'Database'].map(async (name) => (await boxOf(name)).x),
+    );
+    expect(lefts).toEqual([...lefts].sort((a, b) => a - b));
+    expect(await page.textContent('#summary')).toBe('8 components · 1 error · 0 warnings');
+  });
+
+  it('colours by lifestyle', async () => {
+    const fill = (name) => styleOf(card(name).locator('rect'), 'fill');
+    const [orders, database, cart, receipt] = await Promise.all(['Orders', 'Database', 'Cart', 'Receipt'].map(fill));
+    expect(database).toBe(orders);
+    expect(new Set([orders, cart, receipt]).size).toBe(3);
+  });
+
+  it('marks interceptors, startables and faults', async () => {
+    expect(await titles(':has([href="#intercepted"])')).toEqual(['Orders']);
+    expect(await titles(':has([href="#startable"])')).toEqual(['Server']);
+    expect(await titles(':has([href="#fault"])')).toEqual(['Reminders']);
+    expect(await titles('.missing')).toEqual(['Mailer']);
+  });
+
+  it('lights up dependencies and consumers on a click, until a click beside them', async () => {
+    await card('Cart').click();
+    expect(await titles('[data-role="need"]')).toEqual(['Orders']);
+    expect(await titles('[data-role="need indirect"]')).toEqual(['Audit', 'Clock', 'Database']);
+    expect(await titles('[data-role="consumer"]')).toEqual(['Receipt']);
+    expect(await styleOf(card('Server'), 'opacity')).toBe('0.2');
+    expect(await styleOf(card('Database'), 'opacity')).toBe('1');
+
+    await page.locator('#canvas').click({ position: { x: 5, y: 5 } });
+    expect(await styleOf(card('Server'), 'opacity')).toBe('1');
+  });
+
+  it('walks the graph from the side panel', async () => {
+    await card('Cart').click();
+    await page.locator('#panel .needs button').click();
+    expect(await page.textContent('.subject')).toBe('Orders');
+    expect(await listed('consumers')).toEqual(['Cart', 'Server']);
+    expect(await listed('interceptors')).toEqual(['Audit']);
+  });
+
+  it('leads from an error to its component', async () => {
+    await page.locator('#panel .finding', { hasText: 'NOT_REGISTERED' }).click();
+    expect(await titles('[data-role="selected"]')).toEqual(['Reminders']);
+  });
+
+  it('searches names and traits', async () => {
+    await page.keyboard.press('/');
+    await page.keyboard.type('RE');
+    expect(await titles('[data-role="match"]')).toEqual(['Mailer', 'Receipt', 'Reminders']);
+    await page.fill('#search', 'startable');
+    expect(await listed('matches')).toEqual(['Server']);
+    await page.fill('#search', '(');
+    expect(await page.textContent('#panel')).toBe('Nothing matches.');
+    await page.keyboard.press('Escape');
+    expect(await listed('components')).toHaveLength(8);
+  });
+
+  it('pans by dragging, without selecting, and fits again', async () => {
+    const before = await boxOf('Orders');
+    await page.mouse.move(before.x + 20, before.y + 20);
+    await page.mouse.down();
+    await page.mouse.move(before.x + 120, before.y + 70, { steps: 4 });
+    await page.mouse.up();
+    const after = await boxOf('Orders');
+    expect(Math.hypot(after.x - before.x - 100, after.y - before.y - 50)).toBeLessThan(2);
+    expect(await titles('[data-role="selected"]')).toEqual([]);
+
+    await page.click('#fit');
+    expect(await boxOf('Orders')).toEqual(before);
+  });
+
+  it('zooms around the pointer, and with its buttons', async () => {
+    const before = await boxOf('Orders');
+    await page.mouse.move(before.x, before.y);
+    await page.mouse.wheel(0, -200);
+    await page.waitForSelector('#world:not([transform$="scale(1.15)"])');
+    const after = await boxOf('Orders');
+    expect(after.width).toBeGreaterThan(before.width * 1.2);
+    expect(Math.hypot(after.x - before.x, after.y - before.y)).toBeLessThan(2);
+
+    await page.click('#zoom-out');
+    expect((await boxOf('Orders')).width).toBeLessThan(after.width);
+  });
+});
+
+describe('the page of an unusual graph', () => {
+  it('keeps names as text, inside their boxes', async () => {
+    await open(await draw(awkward()));
+    expect(await page.locator('.node .title').allTextContents()).toEqual(AWKWARD_NAMES);
+    const spills = await page
+      .locator('.node')
+      .evaluateAll(
+        (cards) => cards.filter((each) => each.getBBox().width > each.firstElementChild.getBBox().width).length,
+      );
+    expect(spills).toBe(0);
+
+    await page.locator('.node').nth(1).click();
+    expect(await page.textContent('.subject')).toBe(AWKWARD_NAMES[1]);
+    expect(await listed('needs')).toEqual([AWKWARD_NAMES[0]]);
+    expect(await page.locator('img, b').count()).toBe(0);
+    expect(await page.evaluate('window.ran')).toBeUndefined();
+  });
+
+  it('says so when it is empty', async () => {
+    await open(await draw(app('')));
+    await page.click('#zoom-in');
+    expect(await page.textContent('#panel')).toBe('Nothing is registered.');
+  });
+
+  it('draws cycles', async () => {
+    const subject = app(`
+      class Hen {}
+      class Egg {}
+      container.register(plain(Hen, [Egg, lazy(Hen)]), plain(Egg, [Hen]));`);
+    await open(await draw(subject));
+    await expectTidy();
+    expect(await page.locator('.edge').count()).toBe(3);
+    expect(await page.textContent('#panel .errors')).toContain('CYCLE');
+  });
+
+  it('takes a search among 500 components to a readable close-up, and back', async () => {
+    await open(await draw(large(500)));
+    expect(await allBoxes()).toHaveLength(500);
+    await expectTidy();
+
+    await page.fill('#search', 'service300');
+    await page.keyboard.press('Enter');
+    const shown = page.locator('.node:visible .title');
+    const neighbours = [...(await listed('needs')), ...(await listed('consumers'))];
+    expect(neighbours).toContain('Logger');
+    expect((await shown.allTextContents()).sort()).toEqual(['Service300', ...neighbours].sort());
+    expect((await shown.first().boundingBox()).height).toBeGreaterThan(8);
+
+    await shown.getByText(neighbours[0], { exact: true }).click();
+    expect(await page.textContent('.subject')).toBe(neighbours[0]);
+    await page.click('#fit');
+    expect(await page.locator('.node:visible').count()).toBe(500);
+    expect(await titles('[data-role="selected"]')).toEqual([neighbours[0]]);
+  });
+
+  it('lays out a chain of 500 that all need one component', async () => {
+    const subject = app(`
+      const keys = Array.from({ length: 500 }, (_, i) => token('Link' + i));
+      keys.forEach((key, i) => container.register(Component.for(key).usingFactory(() => i, i ? [keys[i - 1], keys[0]] : [])));`);
+    await open(await draw(subject));
+    await expectTidy();
+    expect(await page.locator('.edge[d^="M"]').count()).toBe(997);
+  });
+});
