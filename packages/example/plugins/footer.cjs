@@ -1,6 +1,7 @@
 const { interceptWhere } = require('@barbican/interceptors');
 
 const footer = {
+  name: 'Footer',
   intercept(invocation) {
     if (invocation.method === 'send') {
       const [email] = invocation.args;

@@ -35,7 +35,7 @@ async function prepare(send = async (_email) => {}) {
   const container = await createContainer({ environment: 'demo', env: { DATABASE_URL: postgres.url } });
   containers.push(container);
   container.replace(Component.for(Logger).instance(pino({ level: 'silent' })));
-  container.replace(Component.for(EmailSender).named('mailer').instance({ send }));
+  container.register(Component.for(EmailSender).instance({ send }).asDefault());
   return container;
 }
 

@@ -8,6 +8,8 @@ import { Db } from './db';
 import { Schema } from './schema';
 
 const Driver = token<TransactionDriver<Db>>('Driver');
+// PGlite's class could be the key, but its name is minified, and keys' names appear in messages and graphs.
+const Embedded = token<PGlite>('PGlite');
 
 /** PostgreSQL at `url`, or else PGlite, which is PostgreSQL inside this process and in memory. */
 export function database(url: string | undefined): Installer {
@@ -21,8 +23,8 @@ export function database(url: string | undefined): Installer {
       );
     } else {
       container.register(
-        Component.for(PGlite).usingAsyncFactory(() => PGlite.create()),
-        Component.for(Driver).usingFactory(pgliteDriver, [PGlite]),
+        Component.for(Embedded).usingAsyncFactory(() => PGlite.create()),
+        Component.for(Driver).usingFactory(pgliteDriver, [Embedded]),
       );
     }
     container.register(Schema).install(transactions({ connection: Db, driver: Driver }));
