@@ -54,12 +54,11 @@ describe('the page', () => {
   beforeAll(async () => (url = await draw(shop())));
   beforeEach(() => open(url));
 
-  it('opens with everything in view, consumers to the left of what they need', async () => {
+  it('opens with everything in view, consumers before what they need', async () => {
     await expectTidy();
-    const lefts = await Promise.all(
-      ['Receipt', 'Cart', 'Orders', 'Database'].map(async (name) => (await boxOf(name)).x),
-    );
-    expect(lefts).toEqual([...lefts].sort((a, b) => a - b));
+    const chain = await Promise.all(['Receipt', 'Cart', 'Orders', 'Database'].map(boxOf));
+    const runsAlong = (axis, length) => chain.slice(1).every((box, i) => box[axis] > chain[i][axis] + chain[i][length]);
+    expect(runsAlong('x', 'width') || runsAlong('y', 'height')).toBe(true);
     expect(await page.textContent('#summary')).toBe('8 components · 1 error · 0 warnings');
   });
 
@@ -130,9 +129,10 @@ describe('the page', () => {
 
   it('zooms around the pointer, and with its buttons', async () => {
     const before = await boxOf('Orders');
+    const view = await page.getAttribute('#world', 'transform');
     await page.mouse.move(before.x, before.y);
     await page.mouse.wheel(0, -200);
-    await page.waitForSelector('#world:not([transform$="scale(1.15)"])');
+    await page.waitForSelector(`#world:not([transform="${view}"])`);
     const after = await boxOf('Orders');
     expect(after.width).toBeGreaterThan(before.width * 1.2);
     expect(Math.hypot(after.x - before.x, after.y - before.y)).toBeLessThan(2);
@@ -175,6 +175,20 @@ describe('the page of an unusual graph', () => {
     await expectTidy();
     expect(await page.locator('.edge').count()).toBe(3);
     expect(await page.textContent('#panel .errors')).toContain('CYCLE');
+
+    // Each arrow ends at what is needed, whichever way it had to be laid.
+    await card('Egg').click();
+    for (const [role, target] of [
+      ['need', 'Hen'],
+      ['consumer', 'Egg'],
+    ]) {
+      const end = await page.locator(`.edge[data-role="${role}"]`).evaluate((path) => {
+        const { x, y } = path.getPointAtLength(path.getTotalLength()).matrixTransform(path.getScreenCTM());
+        return { x, y };
+      });
+      const { x, y, width, height } = await boxOf(target);
+      expect(Math.max(x - end.x, end.x - x - width, y - end.y, end.y - y - height)).toBeLessThan(15);
+    }
   });
 
   it('takes a search among 500 components to a readable close-up, and back', async () => {

@@ -4,7 +4,7 @@ const MARGIN = 36;
 const MAX_SCALE = 3;
 /** The largest scale that framing chooses, and the smallest at which names can still be read. */
 const COMFORTABLE = 1.15;
-const READABLE = 0.55;
+const READABLE = 0.6;
 /** A pointer that moves fewer pixels than this is clicking, not dragging. */
 const SLOP = 4;
 
@@ -16,11 +16,11 @@ export class Camera {
   #pointers = new Map();
   #travelled = 0;
 
-  /** `boxes` are all that there is to see. `onClick` gets the element under a click that was not a drag. */
-  constructor(canvas, world, boxes, onClick) {
+  /** `bounds` hold all that there is to see. `onClick` gets the element under a click that was not a drag. */
+  constructor(canvas, world, bounds, onClick) {
     this.#canvas = canvas;
     this.#world = world;
-    this.#everything = boxes;
+    this.#everything = [bounds];
     canvas.addEventListener('wheel', (event) => this.#wheel(event), { passive: false });
     canvas.addEventListener('pointerdown', (event) => {
       if (event.button !== 0) return;
@@ -53,7 +53,7 @@ export class Camera {
   /** Keeps the point `at` still. */
   zoom(factor, at = { x: this.#canvas.clientWidth / 2, y: this.#canvas.clientHeight / 2 }) {
     const { x, y, scale } = this.#view;
-    const smallest = Math.min(this.#viewOf(this.#everything).scale / 2 || scale, scale);
+    const smallest = Math.min(this.#viewOf(this.#everything).scale / 2, scale);
     const ratio = Math.min(Math.max(scale * factor, smallest), MAX_SCALE) / scale;
     this.#show({ x: at.x - (at.x - x) * ratio, y: at.y - (at.y - y) * ratio, scale: scale * ratio });
   }

@@ -4,8 +4,9 @@ import { html, type Markup } from './markup';
 
 const PADDING = { x: 12, y: 8 };
 const MIN_WIDTH = 104;
-/** Longer lines are cut. The side panel has them in full. */
+/** What goes beyond these is cut. The side panel has it in full. */
 const MAX_CHARACTERS = 44;
+const MAX_INTERCEPTORS = 3;
 
 const STYLES = {
   title: { size: 14, height: 19, indent: 0 },
@@ -51,9 +52,14 @@ function linesOf({ title, services, traits, interceptors }: Node): Line[] {
     { style: 'title', text: title },
     { style: 'detail', text: services.length > 0 ? `provides ${services.join(', ')}` : '' },
     { style: 'detail', text: traits.join(' · ') },
-    { style: 'interceptors', text: interceptors.join(', ') },
+    ...abridged(interceptors).map((text): Line => ({ style: 'interceptors', text })),
   ];
   return lines.filter(({ text }) => text !== '').map(({ style, text }) => ({ style, text: shortened(text) }));
+}
+
+function abridged(items: readonly string[]): readonly string[] {
+  const kept = MAX_INTERCEPTORS - 1;
+  return items.length > MAX_INTERCEPTORS ? [...items.slice(0, kept), `and ${items.length - kept} more`] : items;
 }
 
 function shortened(text: string): string {

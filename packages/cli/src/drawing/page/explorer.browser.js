@@ -8,6 +8,7 @@ const [canvas, panel, search] = ['canvas', 'panel', 'search'].map(byId);
 const cards = [...canvas.querySelectorAll('.node')];
 const lines = [...canvas.querySelectorAll('.edge')];
 const boxesOf = (list) => list.map(({ box }) => box);
+const isSearching = () => search.value.trim() !== '';
 const alphabetical = [...nodes].sort((a, b) => a.title.localeCompare(b.title, 'en', { numeric: true }));
 
 /** By node: the ids of what it needs, and of what needs it. */
@@ -19,7 +20,7 @@ for (const { from, to } of edges) {
 }
 
 const closeUp = new CloseUp(byId('close-up'), cards, lines);
-const camera = new Camera(canvas, byId('world'), boxesOf(nodes), (target) => {
+const camera = new Camera(canvas, byId('world'), byId('graph').getBBox(), (target) => {
   const node = nodes[target.closest('.node')?.dataset.id];
   if (node === undefined) showList();
   else select(node);
@@ -30,7 +31,7 @@ function light(roleOfNode, roleOfEdge = () => '') {
   closeUp.close();
   cards.forEach((card, id) => (card.dataset.role = roleOfNode(id)));
   lines.forEach((line, index) => (line.dataset.role = roleOfEdge(edges[index])));
-  canvas.classList.toggle('focused', search.value.trim() !== '' || cards.some((card) => card.dataset.role !== ''));
+  canvas.classList.toggle('focused', isSearching() || cards.some((card) => card.dataset.role !== ''));
 }
 
 function reach(id, neighbours) {
@@ -115,7 +116,7 @@ function fillPanel(...children) {
 }
 
 function showList() {
-  const searching = search.value.trim() !== '';
+  const searching = isSearching();
   const found = matches();
   const ids = new Set(searching ? found.map(({ id }) => id) : []);
   light((id) => (ids.has(id) ? 'match' : ''));
@@ -158,7 +159,8 @@ function showDetails(node) {
 
 function showMatches() {
   showList();
-  camera.frame(boxesOf(matches()));
+  if (isSearching()) camera.frame(boxesOf(matches()));
+  else camera.frame();
 }
 
 const KEYS = {

@@ -1,4 +1,5 @@
 import type { Edge } from '../diagram';
+import { columnsOf } from './columns';
 
 export interface Size {
   readonly width: number;
@@ -20,6 +21,7 @@ export interface Layout {
 
 /** The part of Graphviz's JSON that is read here. Its lengths are in points, 72 to the inch. */
 interface Placed {
+  readonly bb: string;
   readonly objects: readonly { readonly name: string; readonly pos: string }[];
   readonly edges?: readonly { readonly id: string; readonly pos?: string }[];
 }
@@ -28,18 +30,40 @@ export const ARROW_LENGTH = 8;
 
 /**
  * Graphviz steers an edge with one hidden node for each column that it crosses, and its time grows faster than their
- * number. Past this many, the longest edges are drawn as plain curves, which keeps any graph to a few seconds.
+ * number. Past this many, the longest edges are drawn as plain curves, which keeps 500 components to seconds.
  */
 const CROSSING_BUDGET = 3000;
 
-/** Places consumers to the left of what they need. Graphviz sees only sizes and numbers, never a name. */
+/** Above this many nodes, Graphviz is told to take less care. */
+const SMALL = 150;
+
+/** The shape of the canvas in a usual window. */
+const CANVAS: Size = { width: 3, height: 2 };
+
+/**
+ * Places consumers to the left of what they need, or above it if a small graph can then be shown larger.
+ * Graphviz sees only sizes and numbers, never a name.
+ */
 export async function layOut(sizes: readonly Size[], edges: readonly Edge[]): Promise<Layout> {
   if (sizes.length === 0) return { boxes: [], paths: [] };
   const graphviz = await (await import('@viz-js/viz')).instance();
   const columns = columnsOf(sizes.length, edges);
-  const source = sourceOf(sizes, affordable(edges, columns), gapBetween(columns));
-  const placed = JSON.parse(graphviz.renderString(source, { format: 'json0', yInvert: true })) as Placed;
+  const routed = affordable(edges, columns);
+  const place = (settings: string) =>
+    JSON.parse(graphviz.renderString(sourceOf(sizes, routed, settings), { format: 'json0', yInvert: true })) as Placed;
 
+  const across = place(`rankdir=LR; ranksep=${gapBetween(columns)}`);
+  // The plain curves run from left to right, so a graph that has any cannot be turned.
+  const down = sizes.length <= SMALL && routed.length === edges.length && place('rankdir=TB; ranksep=0.42');
+  return layoutOf(down && scaleOf(down) > scaleOf(across) ? down : across, sizes, edges);
+}
+
+function scaleOf({ bb }: Placed): number {
+  const [left, top, right, bottom] = numbersIn(bb) as [number, number, number, number];
+  return Math.min(CANVAS.width / (right - left), CANVAS.height / Math.abs(bottom - top));
+}
+
+function layoutOf(placed: Placed, sizes: readonly Size[], edges: readonly Edge[]): Layout {
   const boxes: Box[] = [];
   for (const { name, pos } of placed.objects) {
     const [x, y] = numbersIn(pos) as [number, number];
@@ -61,50 +85,35 @@ function gapBetween(columns: readonly number[]): number {
   return Math.min(0.45 + Math.max(...heights.values()) / 30, 6);
 }
 
-function sourceOf(sizes: readonly Size[], edges: readonly (readonly [number, Edge])[], gap: number): string {
-  const effort = sizes.length > 150 ? 'nslimit=2; nslimit1=2; mclimit=0.3' : 'mclimit=4';
+function sourceOf(sizes: readonly Size[], edges: readonly string[], settings: string): string {
+  const effort = sizes.length > SMALL ? 'nslimit=2; nslimit1=2; mclimit=0.3' : 'nslimit=20; mclimit=2';
   return `digraph {
-    rankdir=LR; ranksep=${gap}; nodesep=0.32; pack=16; ${effort};
+    ${settings}; nodesep=0.32; pack=16; ${effort};
     node [shape=box, label="", fixedsize=true]; edge [arrowsize=${ARROW_LENGTH / 10}];
     ${sizes.map(({ width, height }, id) => `${id} [width=${width / 72}, height=${height / 72}];`).join('\n')}
-    ${edges.map(([index, { from, to }]) => `${from} -> ${to} [id=${index}];`).join('\n')}
+    ${edges.join('\n')}
   }`;
 }
 
-/** The edges that fit the budget, shortest first, each with its index. */
-function affordable(edges: readonly Edge[], columns: readonly number[]): (readonly [number, Edge])[] {
+/**
+ * Statements for the edges that fit the budget, shortest first. One that runs back is handed over turned round: left
+ * to cut cycles in its own way, Graphviz would make edges longer than the budget allowed for.
+ */
+function affordable(edges: readonly Edge[], columns: readonly number[]): string[] {
   const crossings = ({ from, to }: Edge) => Math.max(Math.abs(columns[to]! - columns[from]!) - 1, 0);
   let spent = 0;
   return [...edges.entries()]
     .sort(([, a], [, b]) => crossings(a) - crossings(b))
-    .filter(([, edge]) => (spent += crossings(edge)) <= CROSSING_BUDGET);
+    .filter(([, edge]) => (spent += crossings(edge)) <= CROSSING_BUDGET)
+    .map(([id, { from, to }]) =>
+      columns[to]! < columns[from]! ? `${to} -> ${from} [id=${id}, dir=back];` : `${from} -> ${to} [id=${id}];`,
+    );
 }
 
-/** Estimates each node's column: one past that of its furthest consumer. A cycle is cut at its first node. */
-function columnsOf(count: number, edges: readonly Edge[]): number[] {
-  const columns = new Array<number>(count).fill(0);
-  const waiting = new Array<number>(count).fill(0);
-  const targets = columns.map((): number[] => []);
-  for (const { from, to } of edges) {
-    targets[from]!.push(to);
-    waiting[to]!++;
-  }
-  const pending = new Set(columns.keys());
-  const ready = [...pending].filter((id) => waiting[id] === 0);
-  while (pending.size > 0) {
-    const id = ready.pop() ?? pending.values().next().value!;
-    pending.delete(id);
-    for (const target of targets[id]!.filter((each) => pending.has(each))) {
-      columns[target] = Math.max(columns[target]!, columns[id]! + 1);
-      if (--waiting[target]! === 0) ready.push(target);
-    }
-  }
-  return columns;
-}
-
-/** Graphviz gives the tip of the arrow, as `e,x,y`, and then the points of cubic curves. */
+/** Graphviz gives the arrow's tip, as `e,x,y` at the end or `s,x,y` at the start, then the points of cubic curves. */
 function spline(route: string): string {
-  const [start, ...rest] = route.split(/\s+/).filter((point) => !point.startsWith('e,'));
+  const [tip, ...points] = route.split(/\s+/);
+  const [start, ...rest] = tip!.startsWith('s') ? points.reverse() : points;
   return `M${start}C${rest.join(' ')}`;
 }
 

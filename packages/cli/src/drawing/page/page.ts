@@ -8,7 +8,8 @@ import { dataElement, html, Markup } from './markup';
 import camera from './camera.browser.js?text';
 import closeUp from './close-up.browser.js?text';
 import explorer from './explorer.browser.js?text';
-import styles from './page.css?text';
+import graphStyles from './graph.css?text';
+import pageStyles from './page.css?text';
 
 /** The browser reads CRLF as LF before it checks the hash, and a checkout on Windows may have CRLF. */
 const SCRIPT = [camera, closeUp, explorer].join('\n').replaceAll('\r\n', '\n');
@@ -45,7 +46,7 @@ export async function toPage(diagram: Diagram, name: string): Promise<string> {
         <meta http-equiv="Content-Security-Policy" content="${POLICY}" />
         <meta name="viewport" content="width=device-width, initial-scale=1" />
         <title>${name} · Barbican</title>
-        ${new Markup(`<style>${[styles, ...TONE_STYLES].join('\n')}</style>`)}
+        ${new Markup(`<style>${[pageStyles, graphStyles, ...TONE_STYLES].join('\n')}</style>`)}
       </head>
       <body>
         <aside>
@@ -115,6 +116,6 @@ function legend({ nodes, edges }: Diagram): Markup {
     ${nodes.some(({ errors }) => errors.length > 0) && entry(badge('fault'), 'fault')}
     ${edges.some(({ kind }) => kind === 'direct') && entry(line('direct'), 'needs')}
     ${edges.some(({ kind }) => kind === 'deferred') && entry(line('deferred'), 'needs later')}
-    ${edges.some(({ kind }) => kind === 'interceptor') && entry(line('interceptor'), 'interceptor')}
+    ${edges.some(({ kind }) => kind === 'interceptor') && entry(line('interceptor'), 'for an interceptor')}
   `;
 }
