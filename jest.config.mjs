@@ -1,4 +1,3 @@
-import { existsSync } from 'node:fs';
 import { libraries } from './packages/tooling/src/workspace.mjs';
 
 /** Tests run on the sources, through the packages' public import names. */
@@ -7,26 +6,21 @@ const moduleNameMapper = {
   '^@barbican/(interceptors|facilities)/([\\w-]+)$': '<rootDir>/packages/$1/src/$2/index.ts',
 };
 
-const compile = (legacy) => [
-  'ts-jest',
-  {
-    tsconfig: {
-      module: 'commonjs',
-      experimentalDecorators: legacy,
-      emitDecoratorMetadata: legacy,
-    },
-  },
-];
-
-/** Files named `*.standard.ts` or `*.standard.test.ts` get standard decorators; all others get legacy ones. */
-const transform = { '\\.standard(\\.test)?\\.ts$': compile(false), '\\.ts$': compile(true) };
+/** ts-jest keeps one set of compiler options for each project, so each decorator dialect needs a project of its own. */
+const compile = (legacy) => ({
+  '\\.ts$': [
+    'ts-jest',
+    { tsconfig: { module: 'commonjs', experimentalDecorators: legacy, emitDecoratorMetadata: legacy } },
+  ],
+});
 
 export const project = (folder, settings = {}) => ({
   displayName: folder,
   roots: ['<rootDir>/packages'],
   testMatch: [`<rootDir>/packages/${folder}/test/**/*.test.{ts,js,mjs}`],
   moduleNameMapper,
-  transform,
+  testPathIgnorePatterns: ['/node_modules/', '\\.standard\\.test\\.ts$'],
+  transform: compile(true),
   ...settings,
 });
 
@@ -38,6 +32,13 @@ const coreOn = (tier, settings = {}) =>
     ...settings,
   });
 
+/** `*.standard.test.ts` gets standard decorators, `*.either.test.ts` both dialects in turn, and all else legacy ones. */
+const standardDecorators = project('standard', {
+  testMatch: ['<rootDir>/packages/*/test/**/*.{standard,either}.test.ts'],
+  testPathIgnorePatterns: ['/node_modules/'],
+  transform: compile(false),
+});
+
 const projects = process.execArgv.includes('--disallow-code-generation-from-strings')
   ? [
       coreOn('generated', {
@@ -47,9 +48,9 @@ const projects = process.execArgv.includes('--disallow-code-generation-from-stri
     ]
   : [
       ...[...libraries, 'cli', 'example', 'tooling'].map((folder) => project(folder)),
-      ...['closures', 'generated']
-        .filter((tier) => existsSync(`${import.meta.dirname}/packages/core/test/tiers/${tier}.ts`))
-        .map((tier) => coreOn(tier)),
+      standardDecorators,
+      coreOn('closures'),
+      coreOn('generated'),
     ];
 
 export default {
