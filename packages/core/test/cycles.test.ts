@@ -216,6 +216,17 @@ describe('depth', () => {
     ]);
   });
 
+  it('refuses deep graphs that resolve one another, and disposes what they had built', () => {
+    const { container, top } = chain(900, 'transient');
+    const [first] = container.components();
+    container.contribute((model) => model === first && (model.onCreate = [() => container.resolve(top)]));
+    container.contribute((model) => model === first && (model.onDestroy = [() => log.push('-')]));
+    container.contribute((model) => model === first && (model.onCreate = [() => log.push('+'), ...model.onCreate]));
+    expect(thrown(() => container.resolve(top)).code).toBe('TOO_DEEP');
+    expect(log.join('')).toMatch(/^\++-+$/);
+    expect(ends(log).length * 2).toBe(log.length);
+  });
+
   it('stops loaders that never run out of things to load', () => {
     const container = new Container().addLoader((key) => Component.for(key).usingFactory((_) => 1, [token('Next')]));
     expect(thrown(() => container.resolve(token('First'))).code).toBe('TOO_DEEP');

@@ -317,7 +317,9 @@ describe('defineDependency', () => {
     expect(errors(wire(User, [factory(Inner, { captive: false })]), wire(Inner, [], 'scoped'))).toEqual([]);
   });
 
-  it('can be optional', () => {
+  it('can be optional, and can have an optional target', () => {
+    const [create, later] = argsOf([factory(optional(Missing)), lazy(optional(Missing))]);
+    expect([create(), later()]).toEqual([undefined, undefined]);
     expect(argsOf([optional(factory(Missing))])).toEqual([undefined]);
   });
 });

@@ -17,7 +17,7 @@ describe('disposal', () => {
     async (lifestyle) => {
       const container = new Container().register(
         wire(A, [B, C], lifestyle),
-        wire(B, [D], 'transient'),
+        wire(B, [D], lifestyle),
         wire(C, [D], lifestyle),
         D,
       );

@@ -4,6 +4,8 @@ import {
   Classes,
   Component,
   Container,
+  exactly,
+  forward,
   generic,
   Injectable,
   lazy,
@@ -157,6 +159,22 @@ describe('decorators and composites', () => {
       sender('sms').named('sms'),
     );
     expect(container.resolveAll(Sender)).toEqual(['log(sms)', 'smtp']);
+  });
+
+  it('lets a decorator stand in for a component that its override finds late, or by class', () => {
+    const [Sms] = classes('Sms');
+    for (const target of [() => Sms, (container) => exactly(container.components(Sms)[0])]) {
+      const container = new Container();
+      container.register(
+        decorator('log').dependsOn(
+          Sender,
+          forward(() => target(container)),
+        ),
+        sender('smtp'),
+        Component.for(Sms, Sender),
+      );
+      expect(container.resolveAll(Sender)).toEqual(['log([object Object])', 'smtp']);
+    }
   });
 
   it('decorates through a field, and lets the last of a chain do without a next', () => {

@@ -13,6 +13,7 @@ import { toClosures } from './closures';
 import { cleanedUp, errorOf, Failure } from './failure';
 import { toFunction } from './generator';
 import { evaluate, gatherItems, run } from './interpreter';
+import { checkRoom, nesting } from './nesting';
 import { after, Pending } from './pending';
 import { lower, type Runner } from './program';
 import { thresholds } from './tiers';
@@ -41,11 +42,7 @@ export class Entry extends Consumer {
   resolve(party: Party, args: Arguments | undefined): unknown {
     if (this.isConstant && args === undefined) return this.constant;
     if (args !== undefined || this.accepted !== NONE) this.check(party, args, false);
-    try {
-      return this.runner(party, args);
-    } catch (thrown) {
-      throw errorOf(thrown, party.lifetime);
-    }
+    return this.call(this.runner, party, args);
   }
 
   /** The result comes in a box, since a promise would unwrap a thenable. */
@@ -53,8 +50,7 @@ export class Entry extends Consumer {
     if (this.isConstant && args === undefined) return [this.constant];
     this.check(party, args, false);
     try {
-      if (this.calls++ >= this.nextTier) this.promote(party.lifetime.container);
-      const result = this.mayWait ? this.interpret(party, args, true, false) : this.compiled!(party, args);
+      const result = this.nested(this.startAsync, party, args);
       if (!(result instanceof Pending)) return [result];
       await result.done;
       return [result.value];
@@ -67,11 +63,31 @@ export class Entry extends Consumer {
   /** Resolves as a part of the graph that `party` is in, as `lazy` does. */
   resolveWithin(party: Party): unknown {
     this.check(party, undefined, true);
+    return this.call(() => this.interpret(party, undefined, false, true), party, undefined);
+  }
+
+  private call(runner: Runner, party: Party, args: Arguments | undefined): unknown {
     try {
-      return this.interpret(party, undefined, false, true);
+      return this.nested(runner, party, args);
     } catch (thrown) {
       throw errorOf(thrown, party.lifetime);
     }
+  }
+
+  private nested(runner: Runner, party: Party, args: Arguments | undefined): unknown {
+    const outer = nesting.calls;
+    if (outer > 0) checkRoom(this.plan.depth);
+    nesting.calls = outer + 1;
+    try {
+      return runner.call(this, party, args);
+    } finally {
+      nesting.calls = outer;
+    }
+  }
+
+  private startAsync(party: Party, args: Arguments | undefined): unknown {
+    if (this.calls++ >= this.nextTier) this.promote(party.lifetime.container);
+    return this.mayWait ? this.interpret(party, args, true, false) : this.compiled!(party, args);
   }
 
   /** Throws what the plan already knows would go wrong, before anything is built. */

@@ -87,22 +87,8 @@ export function errorOf(thrown: unknown, { container }: Lifetime): BarbicanError
     if (step.report.linked) step.report.parent!.unlink(step.report);
   }
   const { problem } = fault;
-  const overflow = problem.code === 'ACTIVATION_FAILED' && isStackOverflow(problem.cause);
-  const shown = overflow && isRunaway(fault) ? { ...fault, problem: { code: 'TOO_DEEP' } as const } : fault;
   const details = 'cause' in problem ? { cause: problem.cause, errors } : { errors };
-  const error = toError(explain(shown, new Suspects(container.planner.registry)), details);
-  if (overflow || problem.code === 'CYCLE' || problem.code === 'TOO_DEEP') recursions.set(error, fault);
+  const error = toError(explain(fault, new Suspects(container.planner.registry)), details);
+  if (problem.code === 'CYCLE' || problem.code === 'TOO_DEEP') recursions.set(error, fault);
   return error;
-}
-
-function isStackOverflow(thrown: unknown): boolean {
-  const { name, message } = Object(thrown) as Partial<Error>;
-  return /^(Range|Internal)Error$/.test(String(name)) && /call stack|recursion/.test(String(message));
-}
-
-/** Whether it is constructors that resolve one another that used up the stack, and not one constructor by itself. */
-function isRunaway({ trail }: Fault): boolean {
-  let depth = 0;
-  for (; trail; trail = trail.next) depth++;
-  return depth > 100;
 }

@@ -128,7 +128,7 @@ export function parameter(name: string, type: StringConstructor): Described<stri
 export function parameter(name: string, type: NumberConstructor): Described<number>;
 export function parameter(name: string, type: BooleanConstructor): Described<boolean>;
 export function parameter<T>(name: string, type: StandardSchema<T>): Described<T>;
-export function parameter<T = any>(name: string, type?: ParameterType): Described<T>;
+export function parameter<T = any>(name: string, type?: ParameterType): Described<NoInfer<T>>;
 export function parameter(name: string, type?: ParameterType): Described {
   checkName(name, 'The name of parameter()');
   if (type !== undefined) checkParameterType(type, name);
@@ -141,7 +141,7 @@ export function value<T>(given: T): Described<T> {
 }
 
 /** In an open generic component, the argument at `index` of the token that it serves. */
-export function typeArgument<T = any>(index: number): Described<T> {
+export function typeArgument<T = any>(index: number): Described<NoInfer<T>> {
   if (!Number.isInteger(index) || index < 0) throw unexpected('The argument of typeArgument()', index, 'an index');
   return described({ kind: 'typeArgument', index });
 }

@@ -29,6 +29,7 @@ export function lostArgument(
   const takes = (parameters: readonly Parameter[], name: string): boolean =>
     parameters.some((one) => one.name === name);
   for (const name of given) {
+    if (takes(own, name)) continue;
     const shared = targets.find(({ receiver }) => receiver.lifestyle.heldBy !== 'consumer');
     if (shared) {
       const { label, lifestyle } = shared.receiver;
@@ -38,7 +39,7 @@ export function lostArgument(
         `would be lost on the second call, because ${label} is ${lifestyle.name}, not transient`,
       );
     }
-    if (targets.length > 0 && !takes(own, name) && !targets.some(({ receiver }) => takes(receiver.parameters, name))) {
+    if (targets.length > 0 && !targets.some(({ receiver }) => takes(receiver.parameters, name))) {
       return fault(targets[0], name, `is given, but ${targets[0]!.receiver.label} does not take it`);
     }
   }

@@ -1,4 +1,5 @@
-import type { Key } from '../keys/key';
+import { subjectOf, type Dependency } from '../keys/dependency';
+import { isKey, type Key } from '../keys/key';
 import type { Model } from '../registration/model';
 import type { Registry } from '../registration/registry';
 
@@ -28,15 +29,7 @@ export function outermost(candidates: readonly Model[], key: Key, consumer: Mode
   candidates.forEach((model, index) => {
     if (!model.decorates(key)) return;
     const override = model.overrides.get(key);
-    const name = typeof override === 'object' && override.kind === 'named' ? override.name : undefined;
-    wraps.set(
-      model,
-      override
-        ? name === undefined
-          ? undefined
-          : candidates.find((other) => other.name === name)
-        : candidates[index + 1],
-    );
+    wraps.set(model, override ? candidates.find((other) => means(subjectOf(override), other)) : candidates[index + 1]);
   });
   const wrapped = new Set(wraps.values());
   const leadsToConsumer = (model: Model | undefined): boolean => {
@@ -46,4 +39,10 @@ export function outermost(candidates: readonly Model[], key: Key, consumer: Mode
     return false;
   };
   return candidates.filter((model) => !wrapped.has(model) && !leadsToConsumer(model));
+}
+
+function means(dependency: Dependency, model: Model): boolean {
+  if (isKey(dependency)) return dependency === model.implementation && model.services.includes(dependency);
+  if (dependency.kind === 'exactly') return dependency.component === model;
+  return dependency.kind === 'named' && dependency.name === model.name && model.services.includes(dependency.key);
 }

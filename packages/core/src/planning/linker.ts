@@ -70,7 +70,10 @@ export class Linker implements Links {
       case 'parameter':
         return this.linkParameter(dependency, route, asking);
       case 'optional':
-        return this.link(dependency.dependency, route, { ...asking, optional: true });
+        return (
+          this.link(dependency.dependency, route, { ...asking, optional: true }) ??
+          (asking.optional ? undefined : NOTHING)
+        );
       case 'value':
         return { kind: 'constant', value: dependency.value };
       case 'forward':
@@ -136,7 +139,7 @@ export class Linker implements Links {
       !model &&
       ownService &&
       !asking.optional &&
-      (route.deferred || asking.field || key === consumer!.implementation)
+      (route.deferred || !this.node || asking.field || key === consumer!.implementation)
     ) {
       model = consumer;
     }

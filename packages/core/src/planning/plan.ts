@@ -223,6 +223,7 @@ export class Node implements Links {
 
 /** The plan of one call to `resolve`. */
 export interface RootPlan extends Links {
+  readonly depth: number;
   readonly fault: Fault | undefined;
 }
 

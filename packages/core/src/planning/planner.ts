@@ -1,6 +1,6 @@
 import { invalid } from '../errors/bad-input';
 import { checkDependency, type Dependency } from '../keys/dependency';
-import { familyOf, nameOf, type Key } from '../keys/key';
+import { familyOf, nameOf, token, type Key } from '../keys/key';
 import type { DependencyResolver, Miss } from '../registration/extensions';
 import { dependenciesOf, NONE, type Model } from '../registration/model';
 import { Registry, type RegistryObserver } from '../registration/registry';
@@ -8,6 +8,11 @@ import { analyse, firstFault } from './analysis';
 import { candidatesOf } from './candidates';
 import { Linker, type Catalogue } from './linker';
 import { MAX_DEPTH, Node, Unit, type RootPlan } from './plan';
+
+const MAX_PASSES = 10;
+
+/** The key that every change touches. */
+const ANYTHING = token('anything');
 
 /** Thrown to take back a registration that a loader offered for the wrong name. */
 const NOT_WHAT_WAS_ASKED = Symbol();
@@ -37,38 +42,34 @@ export class Planner implements Catalogue, RegistryObserver {
 
   /** Plans a call to `resolve`, made by `consumer` or from outside. */
   plan(dependency: Dependency, consumer?: Model): RootPlan {
-    for (;;) {
-      const { version } = this;
+    return this.untilStable(() => {
       const linker = new Linker(this, consumer);
       linker.add(dependency);
       const { edges, references, faults, parameters } = linker;
       this.complete(references.map(({ target }) => target));
-      // A loader may have registered something that changes what was linked before it.
-      if (version === this.version) return { edges, references, faults, parameters, fault: firstFault(linker) };
-    }
+      const depth = references.reduce((deepest, { target }) => Math.max(deepest, target.depth), 0);
+      return { edges, references, faults, parameters, depth, fault: firstFault(linker) };
+    });
   }
 
   /** Plans a component that is not registered, and that nothing else can depend on. */
   planAlone(model: Model): Node {
-    for (;;) {
-      const { version } = this;
+    return this.untilStable(() => {
       const node = new Node(new Unit(model, this.registry));
       this.link(node, false);
       this.complete([node]);
-      if (version === this.version) return node;
-    }
+      return node;
+    });
   }
 
   /** Plans every component that this container sees: its own first, each in the order of registration. */
   planAll(): Node[] {
-    for (;;) {
-      const { version } = this;
+    return this.untilStable(() => {
       const nodes = new Set(this.models().map((model) => this.nodeOf(model)!));
       this.complete([...nodes]);
-      if (version !== this.version) continue;
       for (const node of nodes) for (const { target } of node.references) nodes.add(target);
       return [...nodes];
-    }
+    });
   }
 
   /** The components of this container, with the closed generics that something has asked for. */
@@ -149,11 +150,20 @@ export class Planner implements Catalogue, RegistryObserver {
     for (const child of this.children) child.forgetAll();
   }
 
+  /** A loader may register something that changes what was linked before it. One that never stops is not waited for. */
+  private untilStable<T>(pass: () => T): T {
+    for (let passes = 1; ; passes++) {
+      const { version } = this;
+      const result = pass();
+      if (version === this.version || passes === MAX_PASSES) return result;
+    }
+  }
+
   private touch(keys: readonly Key[]): void {
     this.version++;
     this.onChange();
     if (this.watchers.size > 0) {
-      const touched = [...keys];
+      const touched = [...keys, ANYTHING];
       for (const key of touched) {
         for (const unit of this.watchers.get(key) ?? NONE) if (forget(unit)) touched.push(...unit.model.services);
         this.watchers.delete(key);
@@ -186,6 +196,8 @@ export class Planner implements Catalogue, RegistryObserver {
     const firstField = dependencies.length - node.fields.length;
     for (let site = 0; site < dependencies.length; site++) linker.add(dependencies[site]!, site >= firstField);
     if (node.stage !== 'new') return;
+    // A resolver or a forward() that had no answer may have one after any change.
+    if (watched && linker.faults.length > 0) this.watch(ANYTHING, node);
     node.dependencies = dependencies;
     node.edges = linker.edges;
     node.references = linker.references;

@@ -125,9 +125,7 @@ export class Model implements ComponentModel {
     const old = this.source.kind === 'class' ? this.source.type : undefined;
     if (this.replaying || type === old) return;
     const { declaredBy } = signatureOf(type);
-    const silent = declaredBy
-      ? declaredBy !== type && (declaredBy === old || old?.prototype instanceof declaredBy)
-      : type.length > 0 || isClass(Object.getPrototypeOf(type));
+    const silent = !declaredBy || (declaredBy !== type && (declaredBy === old || old?.prototype instanceof declaredBy));
     const inherits = silent && this.source.kind !== 'alias' && this.dependencies.length >= type.length;
     this.reset({ kind: 'class', type }, inherits ? this.dependencies : undefined);
     this.replaying = true;
