@@ -88,7 +88,7 @@ export default tseslint.config(
   {
     files: ['packages/core/src/**'],
     rules: {
-      ...onlyPackages(/reflect-metadata$/, 'Core runs in a browser, and depends on reflect-metadata alone.'),
+      ...onlyPackages(/reflect-metadata\/lite$/, 'Core runs in a browser, and depends on reflect-metadata alone.'),
       'import-x/no-restricted-paths': ['error', { zones: stageZones }],
     },
   },

@@ -9,7 +9,6 @@ import {
   optional,
   parameter,
   Resolver,
-  token,
   value,
 } from '@barbican/core';
 import { classes, codesOf, ends, fields, thrown, tokens, wire } from './fixtures/kit';

@@ -93,7 +93,9 @@ it('shares, and disposes, exactly as the lifestyles say, whatever fails and howe
         parties[party] = open();
       }
       if (action === 'callLazy' && root) {
-        for (const instance of [root.instance, ...heldBy(root.instance)].filter((one) => one.late.length === 0)) {
+        for (const instance of [...new Set([root.instance, ...heldBy(root.instance)])].filter(
+          (one) => one.late.length === 0,
+        )) {
           attempt(() =>
             laziesOf(instance)
               .slice(0, 1)
