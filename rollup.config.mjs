@@ -13,8 +13,8 @@ import {
 
 const shared = {
   external: (id) => !id.startsWith('.') && !isAbsolute(id),
+  // Warnings are real faults: an import cycle, or a type in the API that users could not name.
   onwarn(warning) {
-    if (warning.plugin === 'dts' || warning.code === 'PLUGIN_WARNING') return console.error(warning.message);
     if (warning.code !== 'UNUSED_EXTERNAL_IMPORT') throw new Error(warning.message);
   },
 };

@@ -34,7 +34,7 @@ const compilers = {
 const interpreters = {
   tsx: { command: [installed('.bin/tsx')], metadata: false },
   Bun: { command: runtimes.Bun, metadata: true },
-  Deno: { command: runtimes.Deno, metadata: true },
+  Deno: { command: [...runtimes.Deno, '--sloppy-imports'], metadata: true },
 };
 
 let scratch, project, browser;

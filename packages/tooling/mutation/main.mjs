@@ -26,7 +26,7 @@ async function mutate(library, files) {
       testRunnerNodeArgs: ['--experimental-vm-modules', '--disable-warning=ExperimentalWarning'],
       jest: {
         configFile: 'packages/tooling/mutation/jest.config.mjs',
-        config: project(library, { testPathIgnorePatterns: ['\\.slow\\.test\\.'], testTimeout: 60_000 }),
+        config: project(library, { testPathIgnorePatterns: ['\\.(slow|standard)\\.test\\.'], testTimeout: 60_000 }),
       },
       coverageAnalysis: 'perTest',
       // Code that runs on import would need the whole suite for each of its mutants.

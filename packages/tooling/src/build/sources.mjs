@@ -59,15 +59,7 @@ export function declarations(folder) {
       let declaration;
       const source = program.getSourceFile(id.replace(/\.d\.ts$/, '.ts'));
       if (!source) return null;
-      const { diagnostics } = program.emit(
-        source,
-        (_name, text) => (declaration = text),
-        undefined,
-        true,
-        undefined,
-        true,
-      );
-      if (diagnostics.length > 0) console.error(ts.formatDiagnostics(diagnostics, host));
+      refuse(program.emit(source, (_name, text) => (declaration = text)).diagnostics);
       return declaration;
     },
   };
