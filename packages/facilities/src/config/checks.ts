@@ -20,7 +20,8 @@ export function* checkEntries(container: Container, entries: readonly Entry[], m
     yield* checkOverlap(component, matches.entriesFor(component));
   }
 
-  for (const [entry, found] of matched) {
+  for (const [entry, all] of matched) {
+    const found = matches.withoutReplacements(all);
     const [component] = found;
     if (component && found.length === 1) {
       yield* checkLifestyle(entry, component);

@@ -26,7 +26,7 @@ export function meantBy(name: string, candidates: readonly ComponentInfo[]): Com
 export class Matches {
   private readonly entries: ReadonlyMap<string, Entry>;
   /** Settled at first sight: a change of class plays contributors again, and they must do as they did before. */
-  private readonly settled = new WeakMap<ComponentInfo, readonly Entry[]>();
+  private readonly settled = new WeakMap<ComponentInfo, { entries: readonly Entry[]; services: readonly Key[] }>();
   /** The container lists an open generic component only under its family, so those are noted as they pass. */
   private readonly families = new Set<Key>();
 
@@ -35,7 +35,7 @@ export class Matches {
   }
 
   entriesFor(component: ComponentInfo): readonly Entry[] {
-    let entries = this.settled.get(component);
+    let entries = this.settled.get(component)?.entries;
     if (!entries) {
       // The entry under its own name is the more specific, so it comes last and wins.
       entries = namesOf(component)
@@ -45,10 +45,21 @@ export class Matches {
           ({ name, addition }) =>
             !addition || (component.name === name && component.services.includes(addition.service)),
         );
-      this.settled.set(component, entries);
+      this.settled.set(component, { entries, services: component.services });
       for (const key of component.services) if (isFamily(key)) this.families.add(key);
     }
     return entries;
+  }
+
+  /**
+   * Leaves out those that `replace()` has put in the place of another of them. The old one lives on for its other
+   * services, under the same name, but the two are not rivals.
+   */
+  withoutReplacements(components: readonly ComponentInfo[]): ComponentInfo[] {
+    const lost = (old: ComponentInfo): Key[] =>
+      this.settled.get(old)!.services.filter((key) => !old.services.includes(key));
+    const handedOver = new Set(components.flatMap(lost));
+    return components.filter((component) => !component.services.some((key) => handedOver.has(key)));
   }
 
   /** The components that are registered in `container` now, open generic ones included. */

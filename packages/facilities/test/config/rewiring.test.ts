@@ -211,6 +211,18 @@ describe.each(['before', 'after'])('a configuration installed %s the registratio
     });
   });
 
+  it('still verifies once a test has replaced the component for one of its services', async () => {
+    const container = await wire('smtp: { parameters: { host: file } }');
+    container.replace(
+      Component.for(EmailSender)
+        .named('smtp')
+        .instance({ send: () => 'fake' }),
+    );
+    container.verify();
+    expect(container.resolve(Newsletter).dispatch()).toBe('fake');
+    expect(container.resolve(SmtpSender).send()).toBe('smtp file:25');
+  });
+
   it('configures every member of an open generic', async () => {
     const Repo = generic('Repo');
     class SqlRepo {
