@@ -5,7 +5,6 @@
 import { rmSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { Stryker } from '@stryker-mutator/core';
-import { project } from '../../../jest.config.mjs';
 import { scratchFolder } from '../src/run.mjs';
 
 const usualTargets = [
@@ -18,16 +17,14 @@ const usualTargets = [
 async function mutate(library, files) {
   const scratch = scratchFolder('mutation');
   const report = `coverage/mutation/${library}`;
+  process.env.MUTATED_LIBRARY = library;
   try {
     await new Stryker({
       mutate: files,
       plugins: [fileURLToPath(import.meta.resolve('@stryker-mutator/jest-runner'))],
       testRunner: 'jest',
       testRunnerNodeArgs: ['--experimental-vm-modules', '--disable-warning=ExperimentalWarning'],
-      jest: {
-        configFile: 'packages/tooling/mutation/jest.config.mjs',
-        config: project(library, { testPathIgnorePatterns: ['\\.(slow|standard)\\.test\\.'], testTimeout: 60_000 }),
-      },
+      jest: { configFile: 'packages/tooling/mutation/jest.config.mjs', enableFindRelatedTests: false },
       coverageAnalysis: 'perTest',
       // Code that runs on import would need the whole suite for each of its mutants.
       ignoreStatic: true,
@@ -35,6 +32,8 @@ async function mutate(library, files) {
       ignorePatterns: ['benchmarks', 'coverage', 'docs'],
       tempDirName: scratch,
       dryRunTimeoutMinutes: 20,
+      // A timeout counts as a kill, so a busy machine must not cause one.
+      timeoutMS: 20_000,
       reporters: ['clear-text', 'progress-append-only', 'html', 'json'],
       clearTextReporter: { allowColor: false, logTests: false, reportTests: false },
       htmlReporter: { fileName: `${report}.html` },
