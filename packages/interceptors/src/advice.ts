@@ -1,6 +1,6 @@
 import type { Class, DecoratorSite, Dependency } from '@barbican/core';
 import type { Interceptor } from './interceptor';
-import { invalid, type Filter } from './options';
+import { invalid } from './options';
 import type { MethodKey, Procedure } from './proxy/members';
 
 /** An interceptor that has yet to be made: what it needs, and how it relates to others of its kind. */
@@ -16,6 +16,12 @@ export interface Behaviour {
   /** Gives `undefined` to stay out of this instance's chains. */
   create(values: readonly unknown[]): Interceptor | undefined;
   refuse?(method: Procedure): string | undefined;
+}
+
+/** `InterceptOptions`, for any component. */
+export interface Filter {
+  readonly methods?: readonly MethodKey[];
+  readonly selfCalls?: boolean;
 }
 
 /** Where advice comes from, outermost first. */
@@ -37,7 +43,7 @@ export function placeOption(
   { methods, selfCalls = false }: Filter,
   level: Advice['level'] = 'registration',
 ): Advice {
-  return { behaviour, level, methods, selfCalls, declaredBy: undefined };
+  return { behaviour, level, methods: methods && [...methods], selfCalls, declaredBy: undefined };
 }
 
 export function placeDecorator(behaviour: Behaviour, filter: Filter, { member, declaredBy }: DecoratorSite): Advice {

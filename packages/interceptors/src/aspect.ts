@@ -6,9 +6,8 @@ import {
   type Resolved,
 } from '@barbican/core';
 import { addAdvice } from './attachment';
-import { placeDecorator, placeOption, type Behaviour } from './advice';
-import type { InterceptOptions, Interceptor } from './interceptor';
-import { readFilter } from './options';
+import { placeDecorator, placeOption, type Behaviour, type Filter } from './advice';
+import type { Interceptor } from './interceptor';
 
 /**
  * A ready-made interceptor, such as logging or transactions, with one use's options already chosen.
@@ -36,12 +35,12 @@ export interface Aspect<D extends readonly Dependency[] = readonly Dependency[]>
   refuse?(method: (...args: never[]) => unknown): string | undefined;
 }
 
-/** Makes an aspect into an option for `.with()`. Checks `filter` at once, and ignores its other keys. */
+/** Makes an aspect into an option for `.with()`. */
 export function aspectOption<T, const D extends readonly Dependency[]>(
   aspect: Aspect<D>,
-  filter?: InterceptOptions<T>,
+  filter: Filter,
 ): ComponentOption<T> {
-  const advice = placeOption(behaviourOf(aspect), readFilter(aspect.name, filter));
+  const advice = placeOption(behaviourOf(aspect), filter);
   return (model) => addAdvice(model, advice);
 }
 
@@ -51,11 +50,10 @@ export function aspectOption<T, const D extends readonly Dependency[]>(
  */
 export function aspectDecorator<const D extends readonly Dependency[]>(
   aspect: Aspect<D>,
-  filter?: InterceptOptions,
+  filter: Filter,
 ): OptionDecorator {
   const behaviour = behaviourOf(aspect);
-  const checked = readFilter(aspect.name, filter);
-  return decoratorFrom<unknown>((model, site) => addAdvice(model, placeDecorator(behaviour, checked, site)));
+  return decoratorFrom<unknown>((model, site) => addAdvice(model, placeDecorator(behaviour, filter, site)));
 }
 
 /** Whether `method` is a generator, sync or async: its body runs after the call has returned. For `refuse`. */

@@ -10,11 +10,11 @@ import {
   type Dependency,
   type OptionDecorator,
 } from '@barbican/core';
-import { placeDecorator, placeOption, type Behaviour } from './advice';
+import { placeDecorator, placeOption, type Behaviour, type Filter } from './advice';
 import { addAdvice } from './attachment';
 import { Chains } from './chains';
 import type { InterceptOptions, Interceptor } from './interceptor';
-import { checkOptions, invalid, readFilter, typeName, type Filter } from './options';
+import { filterRules, invalid, readOptions, typeName } from './options';
 import { checkTarget, proxyFor } from './proxy/wrap';
 
 /** An interceptor, or the dependency that gives one. An `optional` one that is missing is left out. */
@@ -97,8 +97,7 @@ export function createProxy<T extends object>(
       'With no container to resolve keys, construct the interceptors yourself.',
     );
   }
-  checkOptions('createProxy', options, []);
-  const filter = readFilter('createProxy', options);
+  const filter = readOptions(options, filterRules, 'createProxy');
   const advice = interceptors.map((interceptor) => placeOption(behaviourOf(interceptor), filter));
   const chains = new Chains(advice, labelOf(target), []);
   checkTarget(target, chains, []);
@@ -109,19 +108,20 @@ function readArguments(caller: string, args: readonly unknown[]): { sources: Int
   const last = args.at(-1);
   const hasOptions =
     args.length > 1 && typeof last === 'object' && last !== null && !Array.isArray(last) && !isSource(last);
-  if (hasOptions) checkOptions(caller, last, []);
+  const filter = hasOptions ? readOptions(last, filterRules, caller) : {};
   if (args.length === 0) throw invalid(`${caller} was given no interceptor.`, 'Name at least one.');
 
   const sources = (hasOptions ? args.slice(0, -1) : args).flat().map((source, index) => {
     if (isSource(source)) return source;
-    throw invalid(
-      `interceptor ${index} of ${caller} is ${typeName(source)}.`,
-      source === undefined
-        ? 'If it comes from a circular import, write forward(() => TheInterceptor).'
-        : 'Give a key, or an object that has an intercept(invocation) method.',
-    );
+    throw invalid(`interceptor ${index} of ${caller} is ${typeName(source)}.`, remedyFor(source));
   });
-  return { sources, filter: readFilter(caller, hasOptions ? last : undefined) };
+  return { sources, filter };
+}
+
+function remedyFor(mistake: unknown): string {
+  if (mistake === undefined) return 'If it comes from a circular import, write forward(() => TheInterceptor).';
+  const usual = 'Give a key, or an object that has an intercept(invocation) method.';
+  return typeof mistake === 'function' ? `${usual} An option such as logged() goes in .with() or contribute().` : usual;
 }
 
 function isSource(value: unknown): value is InterceptorSource {

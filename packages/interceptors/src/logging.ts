@@ -1,7 +1,7 @@
 import { token, type ComponentOption, type OptionDecorator } from '@barbican/core';
 import { aspectDecorator, aspectOption, type Aspect } from './aspect';
 import type { InterceptOptions, Invocation } from './interceptor';
-import { checkFlag, checkOptions, invalid } from './options';
+import { aFlag, checkParentheses, filterRules, oneOf, readOptions } from './options';
 import { isPromise, observe } from './outcome';
 
 /** A logger with pino's call shape: fields first, then the message. */
@@ -15,7 +15,7 @@ export interface Logger {
 /** Where `@Logged` and `logged` write. Register one: `Component.for(Logger).instance(pino())`. */
 export const Logger = /* @__PURE__ */ token<Logger>('Logger');
 
-const LEVELS = ['debug', 'info', 'warn', 'error'] as const;
+const rules = { level: oneOf(['debug', 'info', 'warn', 'error']), args: aFlag, result: aFlag, ...filterRules };
 
 /** What is logged, and for which calls. */
 export interface LogOptions<T = unknown> extends InterceptOptions<T> {
@@ -29,6 +29,7 @@ export interface LogOptions<T = unknown> extends InterceptOptions<T> {
 
 /** Logs each call of a class's methods, or of one method, once it has settled. */
 export function Logged(options: LogOptions = {}): OptionDecorator {
+  checkParentheses('@Logged', arguments);
   return aspectDecorator(logging(options), options);
 }
 
@@ -38,13 +39,7 @@ export function logged<T = unknown>(options: LogOptions<NoInfer<T>> = {}): Compo
 }
 
 function logging(options: Omit<LogOptions, 'methods'>): Aspect<[typeof Logger]> {
-  checkOptions('Logged', options, ['level', 'args', 'result']);
-  const { level = 'info', args: logsArgs, result: logsResult } = options;
-  checkFlag('Logged', 'args', logsArgs);
-  checkFlag('Logged', 'result', logsResult);
-  if (!LEVELS.includes(level)) {
-    throw invalid(`Logged has no level "${String(level)}".`, `Its levels are ${LEVELS.join(', ')}.`);
-  }
+  const { level = 'info', args: logsArgs, result: logsResult } = readOptions(options, rules, 'Logged');
 
   const log = (logger: Logger, invocation: Invocation): unknown => {
     const started = performance.now();

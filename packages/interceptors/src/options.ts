@@ -1,10 +1,54 @@
-import { BarbicanError } from '@barbican/core';
-import type { MethodKey } from './proxy/members';
+import { BarbicanError, isKey } from '@barbican/core';
+import type { InterceptOptions } from './interceptor';
 
-/** `InterceptOptions`, checked. */
-export interface Filter {
-  readonly methods: readonly MethodKey[] | undefined;
-  readonly selfCalls: boolean | undefined;
+/** A test of an option's value, and the words for what passes it. */
+export type Rule = readonly [accepts: (value: unknown) => boolean, expected: string];
+
+export const aFlag: Rule = [(value) => typeof value === 'boolean', 'true or false'];
+export const aFunction: Rule = [(value) => typeof value === 'function', 'a function'];
+export const aKey: Rule = [isKey, 'a token or a class'];
+
+export function oneOf(values: readonly string[]): Rule {
+  return [(value) => values.includes(value as string), `one of ${values.map((value) => `"${value}"`).join(', ')}`];
+}
+
+export const filterRules: Record<keyof InterceptOptions, Rule> = {
+  methods: [
+    (value) => Array.isArray(value) && value.every((name) => typeof name === 'string' || typeof name === 'symbol'),
+    "an array of method names, such as ['find', 'save']",
+  ],
+  selfCalls: aFlag,
+};
+
+/** A checked copy of `options`. An unknown name is refused: a misspelt `isolation` must not pass for the default. */
+export function readOptions<T extends object>(
+  options: T,
+  rules: Record<string, Rule>,
+  caller: string,
+  code = 'INVALID_REGISTRATION',
+  required: readonly string[] = [],
+): T {
+  const refuse = (problem: string) =>
+    new BarbicanError(code, `${caller} ${problem}.\n  Its options are ${Object.keys(rules).join(', ')}.`);
+  if (typeof options !== 'object' || options === null || Array.isArray(options)) {
+    throw refuse(`takes its options as an object, but got ${typeName(options)}`);
+  }
+  const copy = { ...options } as Record<string, unknown>;
+  for (const name of [...required, ...Object.keys(copy)]) {
+    if (!Object.hasOwn(rules, name)) throw refuse(`has no option "${name}"`);
+    const [accepts, expected] = rules[name]!;
+    if (copy[name] === undefined ? required.includes(name) : !accepts(copy[name])) {
+      throw new BarbicanError(code, `the option "${name}" of ${caller} must be ${expected}.`);
+    }
+  }
+  return copy as T;
+}
+
+/** Written bare, a decorator factory gets a class, or a member and more, and would silently do nothing. */
+export function checkParentheses(decorator: string, args: ArrayLike<unknown>): void {
+  if (args.length > 1 || typeof args[0] === 'function') {
+    throw invalid(`${decorator} needs parentheses.`, `Write ${decorator}().`);
+  }
 }
 
 export function invalid(what: string, remedy: string): BarbicanError {
@@ -16,34 +60,4 @@ export function typeName(value: unknown): string {
   if (value === undefined || value === null) return String(value);
   if (Array.isArray(value)) return 'an array';
   return typeof value === 'object' ? 'an object' : `a ${typeof value}`;
-}
-
-/** Refuses anything but an object of the `own` options and the filter's, so that a typo is never ignored. */
-export function checkOptions(caller: string, options: unknown, own: readonly string[]): void {
-  const known = [...own, 'methods', 'selfCalls'];
-  const remedy = `Its options are ${known.join(', ')}.`;
-  if (typeof options !== 'object' || options === null || Array.isArray(options)) {
-    throw invalid(
-      `${caller} takes an object of options, but got ${typeName(options)}.`,
-      typeof options === 'function' ? `As a decorator it needs parentheses. ${remedy}` : remedy,
-    );
-  }
-  const unknown = Object.keys(options).find((key) => !known.includes(key));
-  if (unknown !== undefined) throw invalid(`${caller} has no option "${unknown}".`, remedy);
-}
-
-export function checkFlag(caller: string, name: string, value: unknown): asserts value is boolean | undefined {
-  if (value !== undefined && typeof value !== 'boolean') {
-    throw invalid(`\`${name}\` of ${caller} is ${typeName(value)}.`, 'Give true or false.');
-  }
-}
-
-export function readFilter(caller: string, options: { methods?: unknown; selfCalls?: unknown } = {}): Filter {
-  const { methods, selfCalls } = options;
-  checkFlag(caller, 'selfCalls', selfCalls);
-  if (methods === undefined) return { methods, selfCalls };
-  if (!Array.isArray(methods) || !methods.every((name) => typeof name === 'string' || typeof name === 'symbol')) {
-    throw invalid(`\`methods\` of ${caller} is not a list of names.`, "Give an array, such as ['find', 'save'].");
-  }
-  return { methods: [...methods], selfCalls };
 }

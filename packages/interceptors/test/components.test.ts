@@ -210,6 +210,7 @@ describe('interceptedBy', () => {
     ['given no interceptor', () => interceptedBy()],
     ['forward(() => TheInterceptor)', () => interceptedBy(pass, undefined)],
     ['interceptor 0 of interceptedBy is a function', () => interceptedBy((invocation) => invocation.proceed())],
+    ['goes in .with() or contribute()', () => interceptWhere(() => true, interceptedBy(pass))],
     ['interceptor 1 of interceptedBy is a string', () => interceptedBy([pass, 'Audit'])],
     ['interceptor 0 of interceptedBy is an object', () => interceptedBy({ methods: ['find'] })],
     ['no option "selfcalls"', () => interceptedBy(pass, { selfcalls: true })],

@@ -270,7 +270,15 @@ describe('a ready-made aspect', () => {
       class Orders {}
       return Orders;
     };
+    const bareOnMethod = () => {
+      class Orders {
+        @Logged
+        find() {}
+      }
+      return Orders;
+    };
     expect(failureOf(bare)).toMatchObject(refusal('needs parentheses'));
+    expect(failureOf(bareOnMethod)).toMatchObject(refusal('needs parentheses'));
   });
 
   it('that is a policy stacks with those beside it and in the registration, but not with further ones', async () => {

@@ -53,7 +53,7 @@ describe('an invocation', () => {
   it('refuses arguments that are not an array', () => {
     const proxy = around((invocation) => (invocation.args = 'secret'));
     expect(failureOf(() => proxy.add(1, 2))).toMatchObject({
-      code: 'INVALID_PARAMETER',
+      code: 'INVALID_ARGUMENT',
       message: expect.stringContaining('Calculator.add to a string'),
     });
   });
@@ -136,10 +136,10 @@ describe('createProxy', () => {
     ['takes an array', () => createProxy({}, pass)],
     ['takes an array', () => createProxy({}, [Calculator])],
     ['no option "method"', () => createProxy({}, [pass], { method: ['a'] })],
-    ['takes an object of options, but got an array', () => createProxy({}, [pass], ['a'])],
-    ['not a list of names', () => createProxy({}, [pass], { methods: 'a' })],
-    ['not a list of names', () => createProxy({}, [pass], { methods: [undefined] })],
-    ['`selfCalls` of createProxy is a string', () => createProxy({}, [pass], { selfCalls: 'yes' })],
+    ['takes its options as an object, but got an array', () => createProxy({}, [pass], ['a'])],
+    ['must be an array of method names', () => createProxy({}, [pass], { methods: 'a' })],
+    ['must be an array of method names', () => createProxy({}, [pass], { methods: [undefined] })],
+    ['"selfCalls" of createProxy must be true or false', () => createProxy({}, [pass], { selfCalls: 'yes' })],
     ['Calculator.ad, but there is no such method', () => createProxy(new Calculator(), [pass], { methods: ['ad'] })],
     ['Calculator.runs, but there is no such', () => createProxy(new Calculator(), [pass], { methods: ['runs'] })],
   ])('refuses bad input: %s', (text, action) => {

@@ -126,9 +126,9 @@ describe('logging', () => {
   });
 
   it.each([
-    ['no level "verbose"', { level: 'verbose' }],
+    ['"level" of Logged must be one of "debug", "info"', { level: 'verbose' }],
     ['no option "arguments"', { arguments: true }],
-    ['`args` of Logged is a string', { args: 'false' }],
+    ['"args" of Logged must be true or false', { args: 'false' }],
     ['but got null', null],
   ])('refuses bad options: %s', (text, options) => {
     expect(failureOf(() => logged(options))).toMatchObject(refusal(text));

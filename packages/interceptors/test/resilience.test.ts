@@ -114,7 +114,7 @@ describe('resilience', () => {
       'an object with no execute method',
       () => withGateway(Map).register(Component.for(Map).instance(new Map())).resolve(Gateway),
     ],
-    ['not the position of a parameter', () => resilient(noop, { signalAt: -1 })],
+    ['must be the position of a parameter', () => resilient(noop, { signalAt: -1 })],
     ['no option "retries"', () => resilient(noop, { retries: 3 })],
   ])('refuses bad input: %s', (text, action) => {
     expect(failureOf(action)).toMatchObject(refusal(text));

@@ -130,9 +130,17 @@ describe('tracing', () => {
     expect([own.spans().length, spans().length]).toEqual([2, 0]);
   });
 
+  it('refuses a key that gives no tracer', () => {
+    const Tracer = token('Tracer');
+    const container = withStock({ tracer: Tracer }).register(Component.for(Tracer).instance('shop'));
+    expect(failureOf(() => container.resolve(Stock))).toMatchObject(refusal('a string with no startActiveSpan'));
+  });
+
   it.each([
-    ['no startActiveSpan', { tracer: 'shop' }],
-    ['`name` of Traced is a number', { name: 1 }],
+    ['the result of getTracer()', { tracer: 'shop' }],
+    ['"name" of Traced must be a string', { name: 1 }],
+    ['"kind" of Traced must be a SpanKind', { kind: 'client' }],
+    ['"attributes" of Traced must be an object', { attributes: 'shop' }],
     ['no option "spanName"', { spanName: 'x' }],
   ])('refuses bad options: %s', (text, options) => {
     expect(failureOf(() => traced(options))).toMatchObject(refusal(text));

@@ -4,10 +4,10 @@ import type { DrizzleConfig, RelationalSchemaConfig, TablesRelationalConfig } fr
 import { NodePgDatabase, NodePgSession, NodePgTransaction, type NodePgSessionOptions } from 'drizzle-orm/node-postgres';
 import { PgDialect, type PgTransactionConfig } from 'drizzle-orm/pg-core';
 import type { Pool } from 'pg';
+import { oneOf, readOptions, type Rule } from '../options';
 import { pgConnection } from '../pg/driver';
 import { poolDriver, type PoolClient } from '../pg/pool';
 import type { StatementRouter, TransactionDriver } from '../transactions/driver';
-import { readOptions, type Rule } from '../transactions/options';
 
 type Schema = Record<string, unknown>;
 type Session = NodePgSession<Schema, TablesRelationalConfig>;
@@ -23,7 +23,7 @@ interface Setup {
 // Drizzle's `cache` is left out: it would serve rows that a transaction has not committed, or has rolled back.
 const rules: Record<string, Rule> = {
   schema: [(schema) => typeof schema === 'object' && schema !== null, 'an object of tables and relations'],
-  casing: [(casing) => casing === 'snake_case' || casing === 'camelCase', '"snake_case" or "camelCase"'],
+  casing: oneOf(['snake_case', 'camelCase']),
   logger: [(logger) => typeof logger === 'boolean' || 'logQuery' in Object(logger), 'a boolean or a Drizzle logger'],
 };
 
@@ -32,7 +32,7 @@ export function drizzleDriver<TSchema extends Schema = Record<string, never>>(
   pool: Pool,
   config: Omit<DrizzleConfig<TSchema>, 'cache'> = {},
 ): TransactionDriver<NodePgDatabase<TSchema>> {
-  const { schema, casing, logger } = readOptions(config, rules, 'drizzleDriver()', 'INVALID_REGISTRATION');
+  const { schema, casing, logger } = readOptions(config, rules, 'drizzleDriver()');
   const setup: Setup = {
     dialect: new PgDialect({ casing }),
     schema: schema && relationsOf(schema),

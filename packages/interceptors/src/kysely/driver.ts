@@ -2,9 +2,9 @@ import { BarbicanError } from '@barbican/core';
 import { Kysely, WithSchemaPlugin } from 'kysely';
 import type { AccessMode, IsolationLevel, KyselyConfig, KyselyPlugin, Transaction, TransactionBuilder } from 'kysely';
 import type { Pool } from 'pg';
+import { readOptions, type Rule } from '../options';
 import { poolDriver, type PoolClient } from '../pg/pool';
 import type { StatementRouter, TransactionDriver } from '../transactions/driver';
-import { readOptions, type Rule } from '../transactions/options';
 import type { Isolation, TransactionMode } from '../transactions/transaction';
 import { routedDialect } from './dialect';
 
@@ -20,7 +20,7 @@ const rules: Record<keyof Config, Rule> = {
  * It takes the pool because a `Kysely` hides its clients, and one that loses its connection unheard ends the process.
  */
 export function kyselyDriver<DB>(pool: Pool, config: Config = {}): TransactionDriver<Kysely<DB>> {
-  const checked = readOptions(config, rules, 'kyselyDriver()', 'INVALID_REGISTRATION');
+  const checked = readOptions(config, rules, 'kyselyDriver()');
   return poolDriver('kyselyDriver', pool, (router) => new RoutedKysely<DB>(router, checked));
 }
 

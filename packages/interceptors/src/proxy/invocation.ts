@@ -55,7 +55,7 @@ export class Step implements Invocation {
   set args(args: unknown[]) {
     if (!Array.isArray(args)) {
       throw new BarbicanError(
-        'INVALID_PARAMETER',
+        'INVALID_ARGUMENT',
         `an interceptor set the arguments of ${this.component}.${String(this.method)} to ${typeName(args)}.\n` +
           '  Assign an array to invocation.args.',
       );

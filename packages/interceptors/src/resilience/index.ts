@@ -1,7 +1,7 @@
 import { isDependency, type ComponentOption, type Dependency, type OptionDecorator } from '@barbican/core';
 import { aspectDecorator, aspectOption, isGenerator, type Aspect } from '../aspect';
 import type { InterceptOptions, Invocation } from '../interceptor';
-import { checkOptions, invalid, typeName } from '../options';
+import { filterRules, invalid, readOptions, typeName, type Rule } from '../options';
 
 /** The part of a cockatiel policy that is used here. Every one of them fits. */
 export interface ResiliencePolicy {
@@ -16,6 +16,14 @@ export interface ResilienceOptions<T = unknown> extends InterceptOptions<T> {
    */
   readonly signalAt?: number;
 }
+
+const rules: Record<keyof ResilienceOptions, Rule> = {
+  signalAt: [
+    (at) => typeof at === 'number' && Number.isInteger(at) && at >= 0 && at < 256,
+    'the position of a parameter, counting from 0',
+  ],
+  ...filterRules,
+};
 
 /**
  * Runs each call of a class's methods, or of one method, under a cockatiel policy, or the one that a dependency gives.
@@ -42,14 +50,7 @@ export function resilient<T = unknown>(
 function resilience(source: unknown, options: Omit<ResilienceOptions, 'methods'>): Aspect {
   const dependencies = isDependency(source) ? [source] : [];
   if (dependencies.length === 0) checkPolicy(source);
-  checkOptions('Resilient', options, ['signalAt']);
-  const { signalAt } = options;
-  if (signalAt !== undefined && !(Number.isInteger(signalAt) && signalAt >= 0 && signalAt < 256)) {
-    throw invalid(
-      '`signalAt` of Resilient is not the position of a parameter.',
-      'Give a whole number, counting from 0.',
-    );
-  }
+  const { signalAt } = readOptions(options, rules, 'Resilient');
 
   return {
     name: 'Resilient',

@@ -2,7 +2,7 @@ import { isDependency, type ComponentOption, type Dependency, type OptionDecorat
 import { SpanStatusCode, trace, type Attributes, type Span, type SpanKind, type Tracer } from '@opentelemetry/api';
 import { aspectDecorator, aspectOption, type Aspect } from '../aspect';
 import type { InterceptOptions, Invocation } from '../interceptor';
-import { checkOptions, invalid, typeName } from '../options';
+import { checkParentheses, filterRules, invalid, readOptions, typeName, type Rule } from '../options';
 import { observe } from '../outcome';
 
 /** What spans look like, and for which calls. */
@@ -16,8 +16,20 @@ export interface TraceOptions<T = unknown> extends InterceptOptions<T> {
   readonly attributes?: Attributes;
 }
 
+const rules: Record<keyof TraceOptions, Rule> = {
+  tracer: [
+    (tracer) => isDependency(tracer) || isTracer(tracer),
+    'the result of getTracer(), or a key that provides it',
+  ],
+  name: [(name) => typeof name === 'string', 'a string'],
+  kind: [(kind) => typeof kind === 'number', 'a SpanKind'],
+  attributes: [(attributes) => typeof attributes === 'object', 'an object'],
+  ...filterRules,
+};
+
 /** Runs each call of a class's methods, or of one method, in an OpenTelemetry span. */
 export function Traced(options: TraceOptions = {}): OptionDecorator {
+  checkParentheses('@Traced', arguments);
   return aspectDecorator(tracing(options), options);
 }
 
@@ -27,19 +39,7 @@ export function traced<T = unknown>(options: TraceOptions<NoInfer<T>> = {}): Com
 }
 
 function tracing(options: Omit<TraceOptions, 'methods'>): Aspect {
-  checkOptions('Traced', options, ['tracer', 'name', 'kind', 'attributes']);
-  const { tracer, name, kind, attributes } = options;
-  for (const [option, type] of [
-    ['name', 'string'],
-    ['kind', 'number'],
-    ['attributes', 'object'],
-  ] as const) {
-    if (options[option] !== undefined && typeof options[option] !== type) {
-      throw invalid(`\`${option}\` of Traced is ${typeName(options[option])}.`, `Give a value of type ${type}.`);
-    }
-  }
-  const dependencies = isDependency(tracer) ? [tracer] : [];
-  if (tracer !== undefined && dependencies.length === 0) checkTracer(tracer);
+  const { tracer, name, kind, attributes } = readOptions(options, rules, 'Traced');
 
   const inSpan = (chosen: Tracer | undefined, invocation: Invocation): unknown => {
     const call = `${invocation.component}.${String(invocation.method)}`;
@@ -52,7 +52,7 @@ function tracing(options: Omit<TraceOptions, 'methods'>): Aspect {
   };
   return {
     name: 'Traced',
-    dependencies,
+    dependencies: isDependency(tracer) ? [tracer] : [],
     create(...resolved) {
       const chosen = resolved.length > 0 ? checkTracer(resolved[0]) : (tracer as Tracer | undefined);
       return { intercept: (invocation) => inSpan(chosen, invocation) };
@@ -60,8 +60,12 @@ function tracing(options: Omit<TraceOptions, 'methods'>): Aspect {
   };
 }
 
+function isTracer(given: unknown): given is Tracer {
+  return typeof (given as Tracer | undefined)?.startActiveSpan === 'function';
+}
+
 function checkTracer(tracer: unknown): Tracer {
-  if (typeof (tracer as Tracer | undefined)?.startActiveSpan === 'function') return tracer as Tracer;
+  if (isTracer(tracer)) return tracer;
   throw invalid(
     `the tracer of Traced is ${typeName(tracer)} with no startActiveSpan method.`,
     'Give the result of getTracer(), or a key that provides it.',

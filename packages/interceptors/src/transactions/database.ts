@@ -1,12 +1,13 @@
 import { isGeneratorObject } from 'node:util/types';
 import type { Key } from '@barbican/core';
+import { readOptions } from '../options';
 import { Call } from './call';
 import { Connections } from './connections';
 import { enter, positionIn, type Position } from './context';
 import type { StatementRouter, TransactionDriver } from './driver';
 import { endSavepoint, endTransaction, type Ending } from './ending';
 import * as errors from './errors';
-import { readOptions, transactionRules, type TransactionOptions } from './options';
+import { transactionRules, type TransactionOptions } from './options';
 import { backOff, metConflict } from './retrying';
 import { isolationLevels } from './transaction';
 import type { Unit } from './unit';
@@ -34,6 +35,8 @@ export class Database {
 
   constructor(
     readonly key: Key,
+    /** Lower for one that was installed earlier. */
+    readonly installation: number,
     readonly driver: TransactionDriver<unknown>,
     private readonly acquireTimeoutMs: number,
     private readonly onError: (error: unknown) => unknown,

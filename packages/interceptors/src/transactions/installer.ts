@@ -1,9 +1,10 @@
 import { all, BarbicanError, Component, isKey, Resolver, token, value } from '@barbican/core';
 import type { ComponentInfo, Container, Key, Token } from '@barbican/core';
+import { aFunction, aKey, invalid, readOptions, type Rule } from '../options';
 import { Database } from './database';
 import type { TransactionDriver } from './driver';
 import { createManager, TransactionManager } from './manager';
-import { aDuration, aFunction, aKey, readOptions, type Rule } from './options';
+import { aDuration } from './options';
 
 /** The options of {@link transactions}. */
 export interface TransactionsSettings<Connection> {
@@ -27,6 +28,7 @@ const rules: Record<keyof TransactionsSettings<unknown>, Rule> = {
 
 const Databases = token<Database>('Transactions');
 const databaseKeys = new WeakMap<Key, Token<Database>>();
+let installations = 0;
 
 /** The key of `connection`'s transactions. Depending on it is how `verify()` learns that they must be installed. */
 export function transactionsOf(connection: Key): Token<Database> {
@@ -47,21 +49,20 @@ export function transactions<Connection>(settings: TransactionsSettings<Connecti
   } = readOptions(settings, rules, 'transactions()', 'INVALID_REGISTRATION', ['connection', 'driver']);
   const database = transactionsOf(connection);
 
-  function open(resolved: unknown): Database {
-    if (isDriver(resolved)) return new Database(connection, resolved, acquireTimeoutMs, onError);
-    throw new BarbicanError('INVALID_REGISTRATION', `the driver of ${connection.name} must be ${aDriver}.`);
-  }
-
   return (container) => {
+    const installation = installations++;
+    const open = (resolved: unknown): Database => {
+      if (isDriver(resolved)) return new Database(connection, installation, resolved, acquireTimeoutMs, onError);
+      throw new BarbicanError('INVALID_REGISTRATION', `the driver of ${connection.name} must be ${aDriver}.`);
+    };
     const own = (key: Key) => container.components().filter(({ services }) => services.includes(key));
     // A decorator of the handle, or a fallback for it, is no rival.
     const isRival = (other: ComponentInfo) =>
       other.precedence !== 'fallback' && !container.inspect(other).keys.includes(connection);
     if (own(connection).some(isRival)) {
-      throw new BarbicanError(
-        'INVALID_REGISTRATION',
-        `${connection.name} is registered already, and statements sent through that would miss their transactions.\n` +
-          '  Give transactions() a key of its own.',
+      throw invalid(
+        `${connection.name} is registered already, and statements sent through that would miss their transactions.`,
+        'Give transactions() a key of its own.',
       );
     }
     container.register(

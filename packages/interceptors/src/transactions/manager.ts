@@ -1,7 +1,8 @@
 import { BarbicanError, token, type Key, type Token } from '@barbican/core';
+import { readOptions } from '../options';
 import { innermostCall } from './context';
 import type { Database } from './database';
-import { readOptions, transactionRules, type TransactionOptions } from './options';
+import { transactionRules, type TransactionOptions } from './options';
 import type { Transaction } from './transaction';
 
 /** Runs functions in transactions, and reaches the current one. `transactions()` registers it. */
@@ -15,20 +16,22 @@ export interface TransactionManager {
 /** The key of the transaction manager. */
 export const TransactionManager: Token<TransactionManager> = token('TransactionManager');
 
-/** `installed` gives the databases, the default first. It is asked again for one that was installed late. */
+/** `installed` gives the databases, a child container's first. It is asked again for one that was installed late. */
 export function createManager(
   databases: readonly Database[],
   installed: () => Promise<Database[]>,
 ): TransactionManager {
-  const find = (key: Key | undefined) => databases.find((database) => !key || database.key === key);
+  // The default is a key: a child container that shadows that database takes it over, and one that adds another does not.
+  const first = databases.reduce((a, b) => (b.installation < a.installation ? b : a)).key;
+  const find = (key: Key) => databases.find((database) => database.key === key);
 
-  async function findLate(key: Key | undefined): Promise<Database> {
+  async function findLate(key: Key): Promise<Database> {
     databases = await installed();
     const database = find(key);
     if (database) return database;
     throw new BarbicanError(
       'NOT_REGISTERED',
-      `${key?.name} has no transactions.\n  Add container.install(transactions({ connection: ${key?.name}, driver })).`,
+      `${key.name} has no transactions.\n  Add container.install(transactions({ connection: ${key.name}, driver })).`,
     );
   }
 
@@ -40,7 +43,8 @@ export function createManager(
       const caller = 'TransactionManager.run()';
       if (typeof work !== 'function') throw new BarbicanError('INVALID_ARGUMENT', `${caller} takes a function.`);
       const options = readOptions(given, transactionRules, caller, 'INVALID_ARGUMENT');
-      const database = find(options.connection) ?? (await findLate(options.connection));
+      const { connection = first } = options;
+      const database = find(connection) ?? (await findLate(connection));
       return database.run({ name: work.name || caller, options, work: () => work() });
     },
   };

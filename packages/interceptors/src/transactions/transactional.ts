@@ -1,23 +1,21 @@
-import { BarbicanError, type ComponentOption, type MethodName, type OptionDecorator } from '@barbican/core';
+import type { ComponentOption, MethodName, OptionDecorator } from '@barbican/core';
 import { aspectDecorator, aspectOption, isGenerator, type Aspect } from '../aspect';
 import type { InterceptOptions } from '../interceptor';
+import { checkParentheses, filterRules, invalid, readOptions } from '../options';
 import { generatorsAreRefused } from './errors';
 import { transactionsOf } from './installer';
 import { TransactionManager } from './manager';
-import { readOptions, transactionRules, type Rule, type TransactionOptions } from './options';
+import { transactionRules, type TransactionOptions } from './options';
 
-const checkedByAspect: Rule = [() => true, ''];
-const rules = { ...transactionRules, methods: checkedByAspect, selfCalls: checkedByAspect };
+const rules = { ...transactionRules, ...filterRules };
 
 /**
  * Runs a method, or every method of a class, in a transaction. The method then always returns a promise.
  * A method's own decorator replaces that of its class.
  */
 export function Transactional(options: TransactionOptions & InterceptOptions = {}): OptionDecorator {
-  if (arguments.length > 1 || typeof options === 'function') {
-    throw new BarbicanError('INVALID_REGISTRATION', '@Transactional needs its parentheses: write @Transactional().');
-  }
-  const { methods, selfCalls, ...rest } = readOptions(options, rules, '@Transactional()', 'INVALID_REGISTRATION');
+  checkParentheses('@Transactional', arguments);
+  const { methods, selfCalls, ...rest } = readOptions(options, rules, '@Transactional()');
   return aspectDecorator(aspectOf(rest), { methods, selfCalls });
 }
 
@@ -31,14 +29,20 @@ export function transactional<T>(options?: TransactionOptions & InterceptOptions
 export function transactional(first?: unknown, second?: unknown): ComponentOption {
   const listed = first === undefined || Array.isArray(first);
   if (!listed && (typeof first !== 'object' || second !== undefined)) {
-    throw new BarbicanError(
-      'INVALID_REGISTRATION',
+    throw invalid(
       'transactional() takes an array of method names, options, or both.',
+      "Write transactional(['create', 'update'], options).",
     );
   }
-  const given = (listed ? (second ?? {}) : first) as TransactionOptions & InterceptOptions;
-  const { methods, selfCalls, ...rest } = readOptions(given, rules, 'transactional()', 'INVALID_REGISTRATION');
-  return aspectOption(aspectOf(rest), { methods: Array.isArray(first) ? first : methods, selfCalls });
+  const given = readOptions(
+    (listed ? (second ?? {}) : first) as TransactionOptions & InterceptOptions,
+    rules,
+    'transactional()',
+  );
+  const { methods, selfCalls, ...rest } = Array.isArray(first)
+    ? readOptions({ ...given, methods: first }, rules, 'transactional()')
+    : given;
+  return aspectOption(aspectOf(rest), { methods, selfCalls });
 }
 
 function aspectOf(options: TransactionOptions): Aspect {

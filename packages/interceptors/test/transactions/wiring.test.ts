@@ -236,6 +236,21 @@ describe('transactions()', () => {
     expect([own.entries, parent.entries]).toEqual([['begin', 'create', 'commit'], []]);
   });
 
+  it.each([
+    ['adds another', [Archive], 'parent'],
+    ['adds another and then shadows it', [Archive, Db], 'Db'],
+  ])('keeps the database installed first as the default in a child that %s', async (_what, keys, used) => {
+    const parent = setUp();
+    const journals = { parent, Archive: journal(), Db: journal() };
+    const child = parent.container.createChild().register(plainDao(transactional()));
+    for (const connection of keys)
+      child.install(transactions({ connection, driver: journals[connection.name].driver }));
+    await child.resolve(PlainDao).create();
+    for (const [name, { entries }] of Object.entries(journals)) {
+      expect(entries).toEqual(name === used ? ['begin', 'create', 'commit'] : []);
+    }
+  });
+
   it("does not show a container another database's transaction", async () => {
     const [first, second] = [setUp(), setUp()].map(({ container }) => container.resolve(TransactionManager));
     expect(await first.run(() => [second.current])).toEqual([undefined]);
@@ -297,6 +312,7 @@ describe('bad input', () => {
     ['a second installation', () => setUp().container.install(transactions({ connection: Db, driver })), 'already'],
     ['a key that is taken', () => setUp(Component.for(Db).instance({})), 'Db is registered already'],
     ['a method name that is not in an array', () => transactional('create'), 'an array of method names'],
+    ['a method in place of its name', () => transactional([PlainDao.prototype.create]), 'an array of method names'],
     ['options before methods', () => transactional({}, ['create']), 'an array of method names'],
     ['a decorator without parentheses', () => Transactional(PlainDao.prototype, 'find', {}), 'parentheses'],
   ])('refuses %s', (_what, mistake, text) => {
