@@ -37,6 +37,14 @@ const mistakes = {
   'an undefined among deps': () => Component.for(Key).usingAsyncFactory(() => 1, [Good, undefined]),
   'a registration among deps': () => Component.for(Key).implementedBy(Good, [Component.for(Good)]),
   'a factory that is no function': () => Component.for(Key).usingFactory(1),
+  'a class as a factory': () => Component.for(Key).usingFactory(Good),
+  'a hook on an alias': (container) =>
+    container.register(
+      Component.for(Key)
+        .aliasOf(Good)
+        .onCreate(() => {}),
+    ),
+  'the name of no dependency': () => barbican.dependencyName(),
   'two implementations': () => Component.for(Key).instance(1).implementedBy(Good),
   'an alias of nothing': () => Component.for(Key).aliasOf(),
   'an empty name': () => Component.for(Good).named(''),

@@ -227,6 +227,15 @@ describe('depth', () => {
     expect(ends(log).length * 2).toBe(log.length);
   });
 
+  it('counts a field cycle as three levels, which is what it takes of the stack', () => {
+    const deepest = (length) => {
+      const { container, top } = chain(length, 'singleton');
+      return () => container.contribute((model) => fields({ self: model.services[0] })(model)).resolve(top);
+    };
+    expect(deepest(333)().self).toBeDefined();
+    expect(thrown(deepest(334)).code).toBe('TOO_DEEP');
+  });
+
   it('stops loaders that never run out of things to load', () => {
     const container = new Container().addLoader((key) => Component.for(key).usingFactory((_) => 1, [token('Next')]));
     expect(thrown(() => container.resolve(token('First'))).code).toBe('TOO_DEEP');

@@ -160,6 +160,7 @@ describe('parameters', () => {
     [Boolean, 1],
     [String, 25],
     [String, undefined],
+    [schema(() => JSON.parse('{')), 1],
     [schema(() => Promise.reject(new Error('unseen'))), 1],
   ])('refuses with %p: %p', (type, given) => {
     expect(thrown(() => converted(type, given)).code).toBe('INVALID_PARAMETER');

@@ -39,6 +39,14 @@ function emitted(...types) {
 
 const faults = {
   'a token that nothing provides': () => app([EmailSender]),
+  'a token with a remedy of its own': () => app([token('Mailbox', { remedy: 'Install the mail facility.' })]),
+  'a base class that takes arguments': () => {
+    class Base {
+      constructor(_given) {}
+    }
+    class Templates extends Base {}
+    return app([Templates], Templates);
+  },
   'a class that nothing provides': () => app([Session]),
   'a namesake token': () => app([EmailSender], Component.for(token('EmailSender')).implementedBy(SmtpSender)),
   'a namesake class': () => app([Session], classNamed('Session')),
@@ -186,6 +194,15 @@ describe('warnings', () => {
     expect(warnings(smtp(), SmtpSender)).toMatchSnapshot();
     const at = (host) => smtp([parameter('host')]).dependsOn({ host });
     expect([warnings(at('a'), at('a')).length, warnings(at('a'), at('b')).length]).toEqual([1, 0]);
+  });
+
+  it('point out an override that has no effect', () => {
+    const overridden = (...deps) => warnings(wire(Newsletter, deps).dependsOn(EmailSender, value(1)));
+    expect([overridden(all(EmailSender)), overridden(lazy(EmailSender)), overridden(Resolver)].map(codesOf)).toEqual([
+      ['UNUSED_OVERRIDE'],
+      [],
+      [],
+    ]);
   });
 
   it('point out a parameter or a hook that has no effect', () => {

@@ -155,6 +155,18 @@ describe('addResolver', () => {
     expect(container.register(B).resolve(A).args).toEqual([expect.any(B)]);
   });
 
+  it('is reported with a path when it throws, beside the other faults', () => {
+    const cause = new Error('no settings');
+    const container = new Container()
+      .register(wire(A, [Key, Logger]))
+      .addCheck(() => {})
+      .addResolver((dependency) => {
+        if (dependency === Key) throw cause;
+      });
+    expect(thrown(() => container.resolve(A))).toMatchObject({ code: 'INVALID_REGISTRATION', path: ['A'], cause });
+    expect(codesOf(container.diagnose().errors)).toEqual(['INVALID_REGISTRATION', 'NOT_REGISTERED']);
+  });
+
   it('is told off for answering with a plain value', () => {
     expect(thrown(() => new Container().addResolver(() => 25).resolve(Key)).message).toContain('value()');
   });

@@ -265,6 +265,18 @@ describe('pooled', () => {
     expect(container.resolve(Connection).id).toBe(0);
   });
 
+  it('ends an instance that has borrowed itself, when the pool is full', async () => {
+    const log = [];
+    const [Loop] = classes('Loop', log);
+    const container = new Container().register(wire(Loop, [lazy(Loop)], pooled({ max: 1 })));
+    const first = container.resolve(Loop);
+    await container.release(first);
+    expect(first.args[0]()).toBe(first);
+    container.resolve(Loop);
+    await container.dispose();
+    expect(ends(log)).toEqual(['Loop', 'Loop']);
+  });
+
   it('pools async components', async () => {
     let count = 0;
     const container = new Container().register(

@@ -1,4 +1,4 @@
-import { Component, Container, lazy, OnDestroy, Resolver, token } from '@barbican/core';
+import { all, Component, Container, lazy, OnDestroy, parameter, Resolver, token, value } from '@barbican/core';
 import { classes, classNamed, ends, gate, rejected, settle, thrown, tokens, wire } from './fixtures/kit';
 
 let log, A, B, C, D;
@@ -117,6 +117,51 @@ describe('disposal', () => {
     scope.resolveAll(Key);
     await scope.dispose();
     expect([ends(log), hook.mock.calls.length]).toEqual([[], 3]);
+    await container.dispose();
+    expect(ends(log)).toEqual(['A']);
+  });
+
+  it('leaves a value, an argument and the container itself to their suppliers, but owns a child that a factory made', async () => {
+    const handOn = (dependency) =>
+      Component.for(Key)
+        .usingFactory((given) => given, [dependency])
+        .lifestyle('transient');
+    const container = new Container().register(handOn(value(new A())), handOn(parameter('given')));
+    container.register(
+      [() => container, () => container.createChild()].map((create) =>
+        Component.for(Other).usingFactory(create).lifestyle('scoped'),
+      ),
+    );
+    const scope = container.createScope();
+    scope.resolve(all(Key), { given: new B() });
+    const [, child] = scope.resolveAll(Other);
+    await scope.dispose();
+    expect([ends(log), container.register(C).has(C), thrown(() => child.register(C)).code]).toEqual([
+      [],
+      true,
+      'DISPOSED',
+    ]);
+  });
+
+  it('does not let a disposer wait for the end that it is a part of', async () => {
+    const container = new Container().register(
+      wire(A, [B], 'scoped').onDestroy(settle),
+      wire(B, [], 'scoped').onDestroy(() => Promise.all([scope.dispose(), container.dispose()])),
+    );
+    const scope = container.createScope();
+    scope.resolve(A);
+    await container.dispose();
+    expect(ends(log)).toEqual(['A', 'B']);
+  });
+
+  it('disposes a frozen instance once', async () => {
+    const frozen = Object.freeze(new A());
+    const container = new Container().register(
+      Component.for(Key)
+        .usingFactory(() => frozen)
+        .lifestyle('transient'),
+    );
+    [1, 2].forEach(() => container.resolve(Key));
     await container.dispose();
     expect(ends(log)).toEqual(['A']);
   });
@@ -408,6 +453,20 @@ describe('what is resolved late', () => {
     await container.dispose();
     expect(ends(log)).toEqual(['A', 'C', 'B', 'D']);
   });
+
+  it.each(['singleton', 'scoped'])(
+    'outlives every consumer when a disposer is the first to ask for a %s',
+    async (lifestyle) => {
+      const container = new Container().register(
+        [A, B].map((type) => wire(type, [lazy(C)], lifestyle).onDestroy(({ args }) => args[0]())),
+        wire(C, [], lifestyle),
+      );
+      const scope = container.createScope();
+      [A, B].forEach((key) => scope.resolve(key));
+      await container.dispose();
+      expect(ends(log)).toEqual(['B', 'A', 'C']);
+    },
+  );
 
   it('is refused to a disposer once it has been disposed itself', async () => {
     const container = new Container().register(

@@ -211,6 +211,36 @@ describe('replace', () => {
     expect(new Container().register(sender('smtp')).replace(Fake).resolveAll(Sender)).toEqual([expect.any(Fake)]);
   });
 
+  it('does not take a component that refers to itself for a decorator', () => {
+    const container = new Container().register(
+      decorator('log'),
+      Component.for(Sender).usingFactory((_) => 'real', [lazy(Sender)]),
+    );
+    expect(container.replace(sender('fake')).resolve(Sender)).toBe('log(fake)');
+    expect(new Container().register(decorator('log')).replace(sender('fake')).resolve(Sender)).toBe('log(fake)');
+  });
+
+  it("hides a parent's components from a child, and keeps their decorators", () => {
+    const parent = new Container().register(decorator('log'), sender('smtp').named('smtp'));
+    const child = parent
+      .createChild()
+      .register(decorator('own'), sender('sms'))
+      .replace(sender('first'))
+      .replace(sender('fake'));
+    expect([child.resolveAll(Sender), child.resolve(optional(named(Sender, 'smtp')))]).toEqual([
+      ['own(log(fake))'],
+      undefined,
+    ]);
+    expect(parent.resolveAll(Sender)).toEqual(['log(smtp)']);
+  });
+
+  it('refuses a name that is not there to replace', () => {
+    const replace = (old) => thrown(() => new Container().register(old).replace(sender('fake').named('smpt'))).message;
+    expect(replace(sender('real').named('smtp'))).toContain('Did you mean "smtp"?');
+    expect(replace(sender('real'))).toContain('Leave the name out');
+    expect(new Container().replace(sender('fake').named('smtp')).resolve(Sender)).toBe('fake');
+  });
+
   it('leaves the old component to its other services', () => {
     const Other = token('Other');
     const container = new Container().register(Component.for(Sender, Other).instance('old')).replace(sender('new'));
@@ -256,6 +286,19 @@ describe('registering after resolving', () => {
     const container = new Container().register(wire(User, [Sender]));
     thrown(() => container.resolve(User));
     expect(container.register(sender('a')).resolve(User).args).toEqual(['a']);
+  });
+
+  it('lets a late plugin depend on the built singleton that lists plugins, whatever its lifestyle', () => {
+    const [Host, Plugin] = classes('Host Plugin');
+    const container = new Container().register(wire(Host, [all(Plugin)]));
+    const host = container.resolve(Host);
+    expect(
+      container
+        .register(wire(Plugin, [Host], 'scoped'))
+        .createScope()
+        .resolve(Plugin).args,
+    ).toEqual([host]);
+    container.verify();
   });
 
   it('keeps a built singleton usable when a broken plugin joins what it was built from', () => {
@@ -381,6 +424,27 @@ describe('open generics', () => {
     expect(container.resolve(Repo(Order)).args[0]).toBe(container.resolve(named(Repo(Order), 'sql')));
     expect(container.resolveAll(Repo(User))).toEqual([expect.any(CachedRepo), expect.any(SqlRepo)]);
     container.verify();
+  });
+
+  it('provides nothing with only a decorator, and is not spoilt by a member that failed', async () => {
+    const container = new Container().register(
+      Component.for(Repo).implementedBy(CachedRepo, [Repo]),
+      Component.for(Repo(User)).instance(1),
+    );
+    expect([container.has(Repo(User)), container.has(Repo(Order)), container.resolveAll(Repo(Order))]).toEqual([
+      true,
+      false,
+      [],
+    ]);
+    container.register(Component.for(Repo).implementedBy(SqlRepo, [typeArgument(1)]));
+    thrown(() => container.resolve(Repo(Db)));
+    expect(container.components().map(({ label }) => label)).toEqual(['Repo(User)']);
+    container.verify();
+  });
+
+  it('lets one selector choose for a whole family', () => {
+    const container = new Container().register(sql(), Component.for(Repo).implementedBy(UserRepo), Db);
+    expect(container.addSelector(Repo, (candidates) => candidates[1]).resolve(Repo(User))).toBeInstanceOf(UserRepo);
   });
 
   it('reads another family as its member with the same arguments', () => {

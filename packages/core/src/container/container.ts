@@ -7,8 +7,8 @@ import { BarbicanError, lines, type Finding } from '../errors/barbican-error';
 import type { Arguments, Dependency, Resolver } from '../keys/dependency';
 import { checkKey, type Class, type Key } from '../keys/key';
 import type { ComponentInfo, ComponentOption } from '../model/component';
+import { containers } from '../ownership/duty';
 import { ScopeLifetime } from '../ownership/lifetimes';
-import { candidatesOf } from '../planning/candidates';
 import type { Registrable } from '../registration/classes';
 import type { Check, ContainerEvents, DependencyResolver, Loader, Points, Selector } from '../registration/extensions';
 import { exactly } from '../registration/model';
@@ -30,19 +30,20 @@ export type Installer = ((container: Container) => unknown) | { install(containe
 
 const EVENTS = ['registered', 'created', 'destroyed'];
 
+function rootKernel(options: ContainerOptions): Kernel {
+  checkSettings(options, 'new Container()', ['codegen', 'onWarning']);
+  const { codegen = true, onWarning = ({ message }) => console.warn(message) } = options;
+  checkFunction(onWarning, 'The onWarning of new Container()');
+  return Kernel.create(undefined, !!codegen, onWarning);
+}
+
 /** Knows the components of an application, builds graphs of them, and disposes what it has built. */
 export class Container implements Resolver, Disposable, AsyncDisposable {
   readonly #kernel: Kernel;
 
   constructor(options: ContainerOptions = {}) {
-    if (options instanceof Kernel) {
-      this.#kernel = options;
-      return;
-    }
-    checkSettings(options, 'new Container()', ['codegen', 'onWarning']);
-    const { codegen = true, onWarning = ({ message }) => console.warn(message) } = options;
-    checkFunction(onWarning, 'The onWarning of new Container()');
-    this.#kernel = Kernel.create(undefined, !!codegen, onWarning);
+    this.#kernel = options instanceof Kernel ? options : rootKernel(options);
+    containers.set(this, this.#kernel.lifetime);
   }
 
   /** Adds classes, registrations, conventions and lists of them: all, or none if one is refused. */
@@ -136,7 +137,7 @@ export class Container implements Resolver, Disposable, AsyncDisposable {
     const { planner } = this.#kernel;
     if (key === undefined) return planner.ownModels().filter((model) => !model.isOpen);
     checkKey(key, 'The argument of components()');
-    return [...candidatesOf(planner.registry, key)];
+    return [...planner.registry.candidates(key)];
   }
 
   /** What one component depends on, and whether it could be resolved now. */

@@ -4,11 +4,10 @@ import type { Entry } from '../execution/entry';
 import { injectInto } from '../execution/inject-into';
 import { Resolver, type Arguments, type Dependency } from '../keys/dependency';
 import { checkKey, type Key } from '../keys/key';
-import { dispose, type Mishap, type Work } from '../ownership/disposal';
+import { isCalledFromEndOf, report, type Mishap, type Rest } from '../ownership/disposal';
 import type { Lifetime } from '../ownership/frame';
 import { ENDING } from '../ownership/owner';
 import { release } from '../ownership/release';
-import { candidatesOf } from '../planning/candidates';
 
 export const DONE: Promise<void> = Promise.resolve();
 const NO_ENTRIES: ReadonlyMap<unknown, Entry> = new Map();
@@ -28,7 +27,7 @@ export abstract class Gateway<L extends Lifetime> {
     this.lists = entries.lists;
   }
 
-  protected abstract close(mishaps: Mishap[]): Work;
+  protected abstract close(mishaps: Mishap[]): Rest;
 
   resolve<T>(dependency: Dependency<T>, args?: Arguments): T {
     return (this.byKey.get(dependency) ?? this.open().find(dependency)).resolve(this.lifetime, args) as T;
@@ -49,7 +48,7 @@ export abstract class Gateway<L extends Lifetime> {
 
   has(key: Key): boolean {
     checkKey(key, 'The argument of has()');
-    return key === Resolver || candidatesOf(this.lifetime.container.planner.registry, key).length > 0;
+    return key === Resolver || this.lifetime.container.planner.registry.candidates(key).length > 0;
   }
 
   injectInto<T extends object>(object: T): T {
@@ -92,14 +91,19 @@ export abstract class Gateway<L extends Lifetime> {
   }
 
   private begin(): Promise<void> | undefined {
-    if (this.disposal) return this.disposal;
+    if (this.disposal) return isCalledFromEndOf(this.lifetime) ? undefined : this.disposal;
     // Set first, for a disposer that calls dispose() again.
     this.disposal = DONE;
-    const rest = dispose((mishaps) => this.close(mishaps));
+    const mishaps: Mishap[] = [];
+    const rest = report(this.close(mishaps), mishaps);
+    if (rest) this.waitFor(rest);
+    return rest;
+  }
+
+  private waitFor(rest: Promise<void>): void {
     const finish = (): void => {
       if (this.disposal !== rest) this.disposal = DONE;
     };
-    if (rest) this.disposal = rest.then(finish, finish);
-    return rest;
+    this.disposal = rest.then(finish, finish);
   }
 }

@@ -3,7 +3,7 @@ import { defer } from '../execution/deferred';
 import { Entries } from '../execution/entries';
 import { singleton } from '../lifestyles/lifestyle';
 import type { ComponentOption } from '../model/component';
-import type { Mishap, Work } from '../ownership/disposal';
+import type { Mishap, Rest } from '../ownership/disposal';
 import { ContainerLifetime } from '../ownership/lifetimes';
 import { Planner } from '../planning/planner';
 import type { Points } from '../registration/extensions';
@@ -65,9 +65,7 @@ export class Kernel extends Gateway<ContainerLifetime> {
 
   beforeDispose(hook: () => unknown): () => void {
     const { journal } = this.registry();
-    const step = (): unknown => hook();
-    const remove = (): void => void this.lifetime.beforeEnd.delete(step);
-    this.lifetime.beforeEnd.add(step);
+    const remove = this.lifetime.beforeEnd(hook);
     journal.onFailure(remove);
     return remove;
   }
@@ -84,7 +82,7 @@ export class Kernel extends Gateway<ContainerLifetime> {
     for (const outcome of outcomes) if (outcome.status === 'rejected') throw outcome.reason;
   }
 
-  protected close(mishaps: Mishap[]): Work {
+  protected close(mishaps: Mishap[]): Rest {
     return this.lifetime.close(mishaps);
   }
 }

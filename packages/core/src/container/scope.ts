@@ -1,10 +1,9 @@
 import { invalid } from '../errors/bad-input';
 import type { Resolver } from '../keys/dependency';
 import { checkKey, nameOf, type Key } from '../keys/key';
-import { end, type Mishap, type Work } from '../ownership/disposal';
+import { end, type Mishap, type Rest } from '../ownership/disposal';
 import type { ScopeLifetime } from '../ownership/lifetimes';
 import { ENDED, OPEN } from '../ownership/owner';
-import { candidatesOf } from '../planning/candidates';
 import { DONE, Gateway } from './gateway';
 
 /** A unit of work, such as a request. It has its own instances of scoped components, and owns the transients that it resolves. */
@@ -24,7 +23,7 @@ export class ContainerScope extends Gateway<ScopeLifetime> implements Scope {
     this.open();
     checkKey(key, 'The key of provide()');
     const { planner } = this.lifetime.container;
-    const model = candidatesOf(planner.registry, key).find(({ source }) => source.kind === 'supplied');
+    const model = planner.registry.candidates(key).find(({ source }) => source.kind === 'supplied');
     if (!model) {
       const name = nameOf(key);
       throw invalid(`${name} is not supplied by scopes.`, `Register Component.for(${name}).suppliedByScope().`);
@@ -47,7 +46,7 @@ export class ContainerScope extends Gateway<ScopeLifetime> implements Scope {
     return DONE;
   }
 
-  protected close(mishaps: Mishap[]): Work {
+  protected close(mishaps: Mishap[]): Rest {
     this.shut();
     return end(this.lifetime, mishaps);
   }

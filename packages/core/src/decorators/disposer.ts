@@ -22,9 +22,10 @@ export function isObject(given: unknown): given is object {
 }
 
 export function disposerOf(instance: object): (() => unknown) | undefined {
-  for (const name of DISPOSERS) {
-    const method = (instance as Methods)[name];
-    if (typeof method === 'function') return method as () => unknown;
-  }
-  return undefined;
+  const methods = instance as Methods;
+  return asMethod(methods[ASYNC_DISPOSE]) ?? asMethod(methods[DISPOSE]) ?? asMethod(methods.dispose);
+}
+
+function asMethod(member: unknown): (() => unknown) | undefined {
+  return typeof member === 'function' ? (member as () => unknown) : undefined;
 }

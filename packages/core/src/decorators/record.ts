@@ -1,5 +1,5 @@
 import 'reflect-metadata/lite';
-import { foreign, MADE_BY, THIS_COPY } from '../errors/bad-input';
+import { foreign } from '../errors/bad-input';
 import type { Dependency } from '../keys/dependency';
 import { nameOf, type Class, type Key } from '../keys/key';
 import type { Lifestyle, LifestyleName } from '../lifestyles/lifestyle';
@@ -7,7 +7,7 @@ import type { ComponentModel, Field } from '../model/component';
 
 // Standard decorators get a metadata object only where this symbol exists, and Node does not have it yet.
 const METADATA = ((Symbol as { metadata?: symbol }).metadata ??= Symbol.for('Symbol.metadata'));
-const RECORD = Symbol.for('barbican.record');
+const DECORATED = Symbol.for('barbican.decorated');
 
 /** Where a decorator made by `decoratorFrom()` stands. */
 export interface DecoratorSite {
@@ -36,7 +36,6 @@ export interface Decoration {
 
 /** What the decorators of one class said, without those of its ancestors. */
 export interface ClassRecord {
-  readonly [MADE_BY]: symbol;
   identity?: Identity;
   deps?: readonly Dependency[];
   parameters?: (Dependency | undefined)[];
@@ -46,28 +45,29 @@ export interface ClassRecord {
   decorations?: Decoration[];
 }
 
-/** The record kept on `holder`: a class, or the metadata object that standard member decorators get in its place. */
+/** By class, or by the metadata object that standard member decorators get in its place. */
+const records = new WeakMap<object, ClassRecord>();
+
 export function recordOn(holder: object): ClassRecord {
-  const existing = own<ClassRecord>(holder, RECORD);
-  if (existing) return existing;
-  const record: ClassRecord = { [MADE_BY]: THIS_COPY };
-  Object.defineProperty(holder, RECORD, { value: record });
+  let record = records.get(holder);
+  if (!record) {
+    records.set(holder, (record = {}));
+    // Lets another copy of core tell that it cannot read this class's decorators.
+    Reflect.defineProperty(holder, DECORATED, {});
+  }
   return record;
 }
 
 export function recordOf(type: Class): ClassRecord | undefined {
-  const metadata = own<object>(type, METADATA);
-  const direct = own<ClassRecord>(type, RECORD);
-  const indirect = metadata && own<ClassRecord>(metadata, RECORD);
-  const record = direct && indirect ? { ...indirect, ...direct } : (direct ?? indirect);
-  if (record && record[MADE_BY] !== THIS_COPY) throw foreign(`A decorator of ${nameOf(type)}`);
-  return record;
+  const direct = records.get(type);
+  const metadata = Object.hasOwn(type, METADATA) ? (type as unknown as Record<symbol, object | null>)[METADATA] : null;
+  const record = (metadata && records.get(metadata)) ?? direct;
+  if (!record && (Object.hasOwn(type, DECORATED) || (metadata && Object.hasOwn(metadata, DECORATED)))) {
+    throw foreign(`A decorator of ${nameOf(type)}`);
+  }
+  return direct && record !== direct ? { ...record, ...direct } : record;
 }
 
 export function emittedTypesOf(type: Class): unknown[] | undefined {
   return Reflect.getOwnMetadata('design:paramtypes', type);
-}
-
-function own<T>(holder: object, key: symbol): T | undefined {
-  return Object.hasOwn(holder, key) ? (holder as Record<symbol, T>)[key] : undefined;
 }

@@ -1,14 +1,13 @@
-import { dependencyName, subjectOf, type Dependency } from '../keys/dependency';
-import { isKey, nameOf, type Key } from '../keys/key';
-import { candidatesOf } from '../planning/candidates';
+import { dependencyName, type Dependency } from '../keys/dependency';
+import { familyOf, nameOf } from '../keys/key';
 import type { Node, Reference } from '../planning/plan';
 import type { Planner } from '../planning/planner';
 import type { Model } from '../registration/model';
+import { keysOf, parametersOf } from './declared';
 import { survey } from './diagnose';
 import { explain, siteName } from './messages';
 import { Suspects } from './remedies';
 import type { ComponentDescription, Description, Inspection } from './reports';
-import { parametersOf } from './warnings';
 
 export function describe(planner: Planner): Description {
   const { registry } = planner;
@@ -39,6 +38,7 @@ export function describe(planner: Planner): Description {
       lifestyle: node.lifestyle.name,
       precedence: model.precedence,
       inherited: node.unit.registry !== registry,
+      closes: (model.closes && ids.get(model.closes)) ?? null,
       dependencies: dependencies.filter((_, site) => !(node.edges[site] as { shut?: boolean }).shut),
       annotations: Object.fromEntries(shown.map(([key, value]) => [key.name, key.describe!(value)])),
       errors: errorsOf.get(node) ?? [],
@@ -46,11 +46,13 @@ export function describe(planner: Planner): Description {
   });
 
   const services = [...new Set(nodes.flatMap(({ unit }) => unit.model.services))].map((key) => {
-    const candidates = candidatesOf(registry, key);
+    const candidates = registry.candidates(key);
+    const family = familyOf(key);
     return {
       name: nameOf(key),
       components: idsOf(candidates),
-      decorators: idsOf(candidates.filter((model) => model.decorates(key))),
+      decorators: idsOf(candidates.filter((model, index) => model.decorates(key, index < candidates.length - 1))),
+      open: family ? idsOf(registry.candidates(family)) : [],
       selector: registry.extensions.selectorsOf(key).length > 0,
     };
   });
@@ -67,19 +69,7 @@ export function inspect(planner: Planner, dependency: Dependency): Inspection {
     deferred: route.deferred,
     field: node.isField(site),
   }));
-  return { dependencies, keys: [...new Set(keysOf(node, node.dependencies))], parameters: parametersOf(node), error };
-}
-
-function keysOf(node: Node, dependencies: readonly Dependency[]): Key[] {
-  return dependencies.map(subjectOf).flatMap((subject) => {
-    if (isKey(subject)) return [node.unit.model.close(subject)];
-    return subject.kind === 'custom'
-      ? keysOf(
-          node,
-          subject.targets.map(({ dependency }) => dependency),
-        )
-      : [];
-  });
+  return { dependencies, keys: keysOf(node), parameters: parametersOf(node), error };
 }
 
 function groupBy<T, K>(items: Iterable<T>, keyOf: (item: T) => K): Map<K, T[]> {

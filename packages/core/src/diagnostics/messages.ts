@@ -76,7 +76,11 @@ function wording({ problem, culprit }: Fault, nodes: readonly Node[], suspects: 
       ];
     }
     case 'MISSING_METADATA':
-      return [`nothing says what to pass to the constructor of ${label}.`, undefined, metadataRemedy(problem.emitted)];
+      return [
+        `nothing says what to pass to the constructor of ${label}.`,
+        undefined,
+        metadataRemedy(problem.emitted, last!.unit.model.implementation),
+      ];
     case 'MISSING_PARAMETER': {
       const { name, given = [] } = problem;
       const near = nearest(name, [...given, ...(last?.unit.model.parameters.keys() ?? [])]);

@@ -1,7 +1,6 @@
 import { recordOf } from '../decorators/record';
 import { nearest, suggest } from '../errors/bad-input';
-import { isClass, nameOf, type Key } from '../keys/key';
-import { candidatesOf } from '../planning/candidates';
+import { isClass, nameOf, type Class, type Key } from '../keys/key';
 import type { Model } from '../registration/model';
 import type { Registry } from '../registration/registry';
 
@@ -9,13 +8,16 @@ import type { Registry } from '../registration/registry';
 export class Suspects {
   private index: { byName: Map<string, [Key, Model][]>; byClass: Map<unknown, Model> } | undefined;
 
+  /** Comparing names takes time in proportion to the container, so only the first few keys get it. */
+  private searches = 20;
+
   constructor(private readonly registry: Registry) {}
 
   /** @param home - the registry of the consumer, which sees no component of a child. */
   remedyFor(key: Key, name: string | undefined, consumer: Model | undefined, home = this.registry): string {
     const label = nameOf(key);
-    const candidates = candidatesOf(home, key);
-    if (home !== this.registry && candidatesOf(this.registry, key).length > candidates.length) {
+    const candidates = home.candidates(key);
+    if (home !== this.registry && this.registry.candidates(key).length > candidates.length) {
       return `${label} is registered in a child container, but ${consumer!.label} belongs to its parent, and gets only the parent's dependencies.`;
     }
     if (name !== undefined && candidates.length > 0) {
@@ -39,8 +41,8 @@ export class Suspects {
     if (isClass(key) && recordOf(key)?.identity) {
       return `${label} is @Injectable, but that does not register it: call container.register(${label}), or install autoRegister().`;
     }
-    // Comparing names takes time in proportion to the container, so a huge one goes without.
-    const near = byName.size <= 2000 ? nearest(label, byName.keys()) : undefined;
+    if (typeof key === 'object' && key.remedy) return key.remedy;
+    const near = this.searches-- > 0 ? nearest(label, byName.keys()) : undefined;
     const how = isClass(key) ? label : `Component.for(${label}).implementedBy(…)`;
     return `Register it: container.register(${how}).${near ? ` Or did you mean ${near}?` : ''}`;
   }
@@ -62,8 +64,11 @@ export class Suspects {
 }
 
 /** Why a constructor parameter has no dependency, from what the compiler emitted for it. */
-export function metadataRemedy(emitted: readonly unknown[]): string {
+export function metadataRemedy(emitted: readonly unknown[], implementation: Class | undefined): string {
   const [type] = emitted;
+  if (emitted.length === 0 && implementation?.length === 0) {
+    return 'Its base class takes arguments. List them in @Injectable({ deps: […] }), or write deps: [] if it passes its own.';
+  }
   if (emitted.length === 0) {
     return 'No types were emitted for it: esbuild, tsx, standard decorators and plain JavaScript emit none. List the dependencies in @Injectable({ deps: […] }).';
   }

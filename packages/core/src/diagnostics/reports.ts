@@ -46,6 +46,8 @@ export interface ComponentDescription {
   readonly precedence: ComponentInfo['precedence'];
   /** Whether a parent container registered it. */
   readonly inherited: boolean;
+  /** The id of the open generic component that it was made from. */
+  readonly closes: number | null;
   readonly dependencies: readonly DependencyDescription[];
   /** The annotations that describe themselves, by name. */
   readonly annotations: { readonly [name: string]: Json };
@@ -72,6 +74,8 @@ export interface ServiceDescription {
   readonly components: readonly number[];
   /** The ids of those that decorate another of them. */
   readonly decorators: readonly number[];
+  /** For a member of a generic family, the ids of the family's open components. */
+  readonly open: readonly number[];
   /** Whether a selector chooses among them at each resolve. */
   readonly selector: boolean;
 }

@@ -2,10 +2,12 @@ import { disposerOf } from '../decorators/disposer';
 import { destroyMethodsOf } from '../decorators/reflection';
 import { suggest } from '../errors/bad-input';
 import { lines, type Finding } from '../errors/barbican-error';
-import { subjectOf } from '../keys/dependency';
+import { Resolver } from '../keys/dependency';
+import { nameOf } from '../keys/key';
 import { singleton } from '../lifestyles/lifestyle';
 import type { Node } from '../planning/plan';
 import type { Model } from '../registration/model';
+import { keysOf, parametersOf } from './declared';
 
 export function warning(code: string, path: string[], what: string, remedy: string | undefined): Finding {
   return { code, path, message: `${code}: ${lines(what, remedy)}` };
@@ -50,6 +52,12 @@ export function warningsOf(nodes: readonly Node[], consumed: ReadonlySet<Node>):
       }
     }
 
+    const asked = model.overrides.size > 0 && !model.isOpen ? keysOf(node) : undefined;
+    for (const key of model.overrides.keys()) {
+      if (!asked || asked.includes(model.close(key)) || asked.includes(Resolver)) continue;
+      warn('UNUSED_OVERRIDE', `${label} has an override for ${nameOf(key)}, but does not ask for that key.`, undefined);
+    }
+
     if (model.externallyOwned && model.onDestroy.length > 0) {
       warn(
         'UNUSED_HOOK',
@@ -59,14 +67,6 @@ export function warningsOf(nodes: readonly Node[], consumed: ReadonlySet<Node>):
     }
   }
   return warnings;
-}
-
-/** The names of the parameters that a component takes, lazily or not. */
-export function parametersOf(node: Node): string[] {
-  const declared = node.dependencies
-    .map(subjectOf)
-    .flatMap((one) => (typeof one === 'object' && one.kind === 'parameter' ? one.name : []));
-  return [...new Set([...declared, ...node.parameters.map(({ name }) => name)])];
 }
 
 function isDisposable({ implementation, onDestroy, externallyOwned }: Model): boolean {

@@ -1,10 +1,12 @@
-import { isKey } from '../keys/key';
+import { isObject } from '../decorators/disposer';
 import { unforward } from '../keys/dependency';
+import { isKey } from '../keys/key';
 import { isThenable } from '../ownership/disposal';
 import { assumeDuty } from '../ownership/duty';
 import { Frame, READY, type Graph, type Party } from '../ownership/frame';
 import { BUILDING, ENDED, OPEN } from '../ownership/owner';
 import { index } from '../ownership/release';
+import { speakFor } from '../ownership/spoken-for';
 import type { Node } from '../planning/plan';
 import { abandon, failure } from './failure';
 import { after, inTurn, Pending, rescue } from './pending';
@@ -34,7 +36,7 @@ export function instantiate(node: Node, values: unknown[], { lifetime }: Frame):
 
 /** Hands a simple transient, which was built without a frame, to its consumer's frame if it has an end to see to. */
 export function adopt(node: Node, raw: unknown, consumer: Frame): void {
-  const duty = assumeDuty(node, raw, raw);
+  const duty = assumeDuty(node, raw, raw, consumer);
   if (!duty) return;
   const frame = new Frame(consumer, consumer.lifetime, undefined, node, false);
   frame.raw = frame.value = raw;
@@ -63,6 +65,8 @@ export function construct(frame: Frame, values: unknown[]): unknown {
   return after(instantiate(node, values.slice(0, node.arity), frame), (raw) => {
     frame.raw = frame.value = raw;
     frame.constructed = node.source.kind !== 'alias';
+    // A value or an argument that a factory hands on is its supplier's.
+    if (node.source.kind === 'factory' && isObject(raw) && values.includes(raw)) speakFor(raw);
     let start = node.arity;
     for (const wrapper of node.wrappers) {
       const own = values.slice(start, (start += wrapper.dependencies.length));
@@ -104,7 +108,7 @@ export function completeWith(frame: Frame, raw: unknown): unknown {
 /** Gives a finished instance to its owner, and to its cell if it is shared. */
 export function complete(frame: Frame): void {
   const node = frame.node!;
-  if (frame.constructed) frame.duty = assumeDuty(node, frame.raw, frame.value);
+  if (frame.constructed) frame.duty = assumeDuty(node, frame.raw, frame.value, frame);
   const watched = !node.simple && node.unit.registry.extensions.get('destroyed').length > 0;
   // A listener alone never makes a container hold on to a transient. A scope is short enough to.
   if (frame.duty || (watched && !frame.lifetime.isContainer)) frame.needed = true;

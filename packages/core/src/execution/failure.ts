@@ -1,7 +1,7 @@
 import { explain, toError } from '../diagnostics/messages';
 import { Suspects } from '../diagnostics/remedies';
 import type { BarbicanError } from '../errors/barbican-error';
-import { DisposalError, drive, end, type Mishap } from '../ownership/disposal';
+import { andThen, DisposalError, end, type Mishap } from '../ownership/disposal';
 import { assumeDuty } from '../ownership/duty';
 import type { Frame, Lifetime } from '../ownership/frame';
 import { Errand } from '../ownership/owner';
@@ -48,7 +48,7 @@ function faultOf(cause: unknown): Fault {
 export function giveUp(frame: Frame): void {
   if (frame.cell?.frame === frame) frame.cell.empty();
   try {
-    if (frame.constructed) frame.duty ??= assumeDuty(frame.node!, frame.raw, frame.value);
+    if (frame.constructed) frame.duty ??= assumeDuty(frame.node!, frame.raw, frame.value, frame);
   } catch {
     // Looking for its disposer is what failed, and that error is on its way up.
   }
@@ -62,14 +62,11 @@ export function abandon(frame: Frame, thrown: unknown): Failure {
   const report = new Errand(frame.lifetime, () => {
     if (mishaps.length > 0) throw new DisposalError(mishaps.splice(0));
   });
-  const leave = frame.lifetime.occupy();
-  const done = drive(
-    (function* () {
-      yield* end(frame, mishaps);
-      if (mishaps.length > 0) report.keep();
-      leave();
-    })(),
-  );
+  frame.lifetime.addBusy(1);
+  const done = andThen(end(frame, mishaps), () => {
+    if (mishaps.length > 0) report.keep();
+    frame.lifetime.addBusy(-1);
+  });
   return new Failure(fault, done || mishaps.length > 0 ? { mishaps, done, report, earlier } : earlier);
 }
 

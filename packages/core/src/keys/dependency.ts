@@ -34,17 +34,20 @@ export type Descriptor =
 export type Resolved<D> =
   D extends Gives<infer T>
     ? T
-    : D extends abstract new (...args: any[]) => infer T
-      ? T
-      : D extends { prototype: infer T }
-        ? T
-        : never;
+    : D extends { prototype: infer P }
+      ? // A class says it best by its prototype, which a mere constructor type leaves as `any`.
+        0 extends 1 & P
+        ? D extends abstract new (...args: any[]) => infer T
+          ? T
+          : P
+        : P
+      : never;
 
 /** `T` itself. Declare a `forward()` dependency with it, so that emitted metadata does not touch the class too early. */
 export type Ref<T> = T;
 
 /** Values for the root component's parameters, by name. */
-export type Arguments = Readonly<Record<string, unknown>>;
+export type Arguments = Readonly<Record<string, any>>;
 
 /** Resolves dependencies, and owns the transients that it makes. */
 export interface Resolver {
@@ -136,7 +139,9 @@ export function parameter(name: string, type?: ParameterType): Described {
 }
 
 /** `given` itself. */
-export function value<T>(given: T): Described<T> {
+export function value<T extends string | number | boolean | bigint>(given: T): Described<T>;
+export function value<T>(given: T): Described<T>;
+export function value(given: unknown): Described {
   return described({ kind: 'value', value: given });
 }
 
@@ -194,6 +199,7 @@ export function subjectOf(dependency: Dependency): Dependency {
 
 /** How a dependency reads in messages: `all(Plugin)`. It never shows a value. */
 export function dependencyName(dependency: Dependency): string {
+  checkDependency(dependency, 'The argument of dependencyName()');
   if (isKey(dependency)) return nameOf(dependency);
   const call = (inside: string | number): string => `${dependency.kind}(${inside})`;
   switch (dependency.kind) {

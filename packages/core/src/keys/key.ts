@@ -1,5 +1,5 @@
 /* eslint-disable @typescript-eslint/no-explicit-any, @typescript-eslint/no-unsafe-function-type -- only these types match every constructor */
-import { checkName, isOurs, MADE_BY, THIS_COPY, unexpected } from '../errors/bad-input';
+import { checkName, checkSettings, isOurs, MADE_BY, THIS_COPY, unexpected } from '../errors/bad-input';
 
 declare const gives: unique symbol;
 
@@ -12,6 +12,8 @@ export interface Gives<T> {
 export interface Token<T = unknown> extends Gives<T> {
   readonly kind: 'token';
   readonly name: string;
+  /** What the error advises when nothing provides it. */
+  readonly remedy?: string;
 }
 
 /** A class that can be constructed. */
@@ -31,10 +33,11 @@ export interface ClosedToken extends Token {
   readonly typeArguments: readonly unknown[];
 }
 
-/** Makes a key. `name` is for messages only. */
-export function token<T>(name: string): Token<T> {
+/** Makes a key. `name` is for messages only, and so is `remedy`: what to do when nothing provides it. */
+export function token<T>(name: string, options: { readonly remedy?: string } = {}): Token<T> {
   checkName(name, 'The name of a token');
-  return { kind: 'token', name, [MADE_BY]: THIS_COPY } as unknown as Token<T>;
+  checkSettings(options, 'token()', ['remedy']);
+  return { kind: 'token', name, remedy: options.remedy, [MADE_BY]: THIS_COPY } as unknown as Token<T>;
 }
 
 interface Interned {
@@ -68,7 +71,7 @@ export function argumentList(typeArguments: readonly unknown[]): string {
 
 /** Whether `key` is a whole generic family. */
 export function isFamily(key: unknown): boolean {
-  return typeof key === 'function' && !key.prototype && isOurs(key);
+  return typeof key === 'function' && !isClass(key) && isOurs(key);
 }
 
 /** The family that `key` belongs to, if it is a closed generic. */
@@ -77,7 +80,8 @@ export function familyOf(key: Key): Key | undefined {
 }
 
 export function isClass(given: unknown): given is Class {
-  return typeof given === 'function' && given.prototype !== undefined;
+  // Not `given.prototype`: each class has a shape of its own, so a property read would miss its inline cache every time.
+  return typeof given === 'function' && Object.hasOwn(given, 'prototype');
 }
 
 /** Tells a `class` from a plain function, which has a prototype too. */
@@ -87,7 +91,7 @@ export function isWrittenAsClass(given: unknown): boolean {
 
 /** Whether `given` is a token or a class. */
 export function isKey(given: unknown): given is Key {
-  if (typeof given === 'function') return given.prototype !== undefined || isOurs(given);
+  if (typeof given === 'function') return isClass(given) || isOurs(given);
   return isOurs(given) && (given as Token).kind === 'token';
 }
 

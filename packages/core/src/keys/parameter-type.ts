@@ -43,7 +43,12 @@ export function convert(given: unknown, type: ParameterType | undefined): Conver
 }
 
 function validate(given: unknown, schema: StandardSchema): Conversion {
-  const result = schema['~standard'].validate(given);
+  let result;
+  try {
+    result = schema['~standard'].validate(given);
+  } catch {
+    return { complaint: 'made its schema throw' };
+  }
   if ('then' in result) {
     result.then(undefined, () => {});
     return { complaint: 'has an async schema, and parameters are checked synchronously' };

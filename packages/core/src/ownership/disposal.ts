@@ -1,7 +1,7 @@
 import { BarbicanError, lines, messageOf } from '../errors/barbican-error';
 import { stronglyConnected } from '../planning/graph';
 import { Consumer } from '../planning/plan';
-import { ENDED, ENDING, type Owner, type Step } from './owner';
+import { ENDED, ENDING, FINISHED, type Owner } from './owner';
 
 /** An error from a disposer. */
 export interface Mishap {
@@ -9,73 +9,97 @@ export interface Mishap {
   readonly label: string | undefined;
 }
 
-/** Work that yields whatever it has to wait for. */
-export type Work = Generator<unknown, void, void>;
+/** What is left of work that runs at once for as long as it can: nothing, or a promise that never rejects. */
+export type Rest = Promise<void> | undefined;
 
-/** Runs `work` at once, up to its first wait. Returns a promise only if there is one. */
-export function drive(work: Work): Promise<void> | undefined {
-  const resume = (step: IteratorResult<unknown>): Promise<void> | undefined => (step.done ? undefined : finish(step));
-  const finish = async (step: IteratorResult<unknown>): Promise<void> => {
-    while (!step.done) {
-      const outcome = await Promise.resolve(step.value).then(
-        () => undefined,
-        (error: unknown) => ({ error }),
-      );
-      step = outcome ? work.throw(outcome.error) : work.next();
-    }
-  };
-  return resume(work.next());
+export function andThen(rest: Rest, next: () => Rest | void): Rest {
+  return rest ? rest.then(next) : (next() as Rest);
 }
 
 export function isThenable(given: unknown): given is PromiseLike<unknown> {
   return typeof (given as PromiseLike<unknown> | undefined)?.then === 'function';
 }
 
-/** Runs each step, whether or not those before it failed. */
-export function* attempt(steps: Iterable<Step>, label: string | undefined, mishaps: Mishap[]): Work {
-  for (const step of steps) {
+/** The owner whose step is running now. */
+let stepping: Owner | undefined;
+
+export function isCalledFromEndOf(owner: Owner): boolean {
+  return owner.state === ENDING && !!stepping?.isWithin(owner);
+}
+
+/** Ends `root` and all that it owns: each owner before what it owns, and consumers before their dependencies. */
+export function end(root: Owner, mishaps: Mishap[]): Rest {
+  if (root.state === ENDED) return undefined;
+  // A disposer that asks for the very end that it is a part of would wait for itself.
+  if (isCalledFromEndOf(root)) return undefined;
+  if (root.state === ENDING) return root.nextChange().then(() => end(root, mishaps));
+  root.parent?.addBusy(1);
+  return drain(root, begin(root), mishaps);
+}
+
+function begin(owner: Owner): Owner {
+  owner.state = ENDING;
+  if (owner.linked) owner.parent!.unlink(owner);
+  return owner;
+}
+
+/** Walks the tree without recursion, since factories can chain owners to any depth. It can resume at any `owner`. */
+function drain(root: Owner, owner: Owner, mishaps: Mishap[]): Rest {
+  for (;;) {
+    // Checked before every step, because a disposer may start something, which is then disposed too.
+    const wait = owner.busy > 0 ? owner.nextChange() : owner.progress >= 0 ? takeSteps(owner, mishaps) : undefined;
+    if (wait) return resume(wait, root, owner, mishaps);
+    if (owner.busy > 0) continue;
+    if (owner.last) {
+      // What a disposer resolves late may be needed by consumers that have not ended yet.
+      if (owner.unordered && owner.grown) putInOrder(owner);
+      owner = begin(owner.last);
+      continue;
+    }
+    owner.markEnded();
+    if (owner === root) return void root.parent?.addBusy(-1);
+    owner = owner.parent!;
+  }
+}
+
+function resume(wait: Promise<void>, root: Owner, owner: Owner, mishaps: Mishap[]): Rest {
+  return wait.then(() => drain(root, owner, mishaps));
+}
+
+/** Takes an owner's own steps, up to one that has to be waited for. One that fails does not stop the rest. */
+function takeSteps(owner: Owner, mishaps: Mishap[]): Rest {
+  const outer = stepping;
+  for (;;) {
     try {
-      const result = step();
-      if (isThenable(result)) yield result;
+      stepping = owner;
+      const result = owner.step(owner.progress++);
+      if (result === FINISHED) return void (owner.progress = -1);
+      if (result !== undefined && isThenable(result)) return settled(result, owner, mishaps);
     } catch (error) {
-      mishaps.push(...(error instanceof DisposalError ? error.mishaps : [{ error, label }]));
+      note(error, owner, mishaps);
+    } finally {
+      stepping = outer;
     }
   }
 }
 
-/** Ends `root` and all that it owns: each owner before what it owns, and consumers before their dependencies. */
-export function* end(root: Owner, mishaps: Mishap[]): Work {
-  if (root.state >= ENDING) {
-    while (root.state !== ENDED) yield root.nextChange();
-    return;
-  }
-  const leave = root.parent?.occupy();
-  // A stack of its own, since factories can chain owners to any depth.
-  const stack: Owner[] = [];
-  let next: Owner | undefined = root;
-  do {
-    if (next) {
-      next.state = ENDING;
-      if (next.linked) next.parent!.unlink(next);
-      while (next.busy > 0) yield next.nextChange();
-      if (next.unordered) putInOrder(next);
-      stack.push(next);
-      yield* attempt(next.steps(), next.label, mishaps);
-    }
-    const owner = stack[stack.length - 1]!;
-    // A disposer may have started something, which is then disposed too.
-    while (owner.busy > 0) yield owner.nextChange();
-    next = owner.last;
-    if (!next) stack.pop()!.markEnded();
-  } while (stack.length > 0);
-  leave?.();
+function settled(result: PromiseLike<unknown>, owner: Owner, mishaps: Mishap[]): Promise<void> {
+  return Promise.resolve(result).then(
+    () => {},
+    (error) => note(error, owner, mishaps),
+  );
+}
+
+function note(error: unknown, { label }: Owner, mishaps: Mishap[]): void {
+  mishaps.push(...(error instanceof DisposalError ? error.mishaps : [{ error, label }]));
 }
 
 /** Sorts what `owner` owns, dependencies first. Where they form a cycle, the order of completion stands. */
 function putInOrder(owner: Owner): void {
+  if (!owner.last?.previous) return;
   const owned: Owner[] = [];
-  for (let child = owner.last; child; child = child.previous) owned.push(child);
-  if (owned.reverse().length < 2) return;
+  for (let child: Owner | undefined = owner.last; child; child = child.previous) owned.push(child);
+  owned.reverse();
   const vertexOf = (child: Owner): Consumer | Owner => child.consumer ?? child;
   // Nothing that a container holds leads back to what a scope or a graph holds, so they need not look that far.
   const uses = (vertex: Consumer | Owner): Consumer[] =>
@@ -88,6 +112,7 @@ function putInOrder(owner: Owner): void {
     owner.unlink(child);
     owner.link(child);
   }
+  owner.grown = false;
 }
 
 /** All the errors of one disposal. Where it reaches another disposal, they join the errors of that one. */
@@ -106,11 +131,9 @@ export class DisposalError extends BarbicanError {
   }
 }
 
-/** Runs a disposal and reports its errors together: by throwing, if it never had to wait. */
-export function dispose(work: (mishaps: Mishap[]) => Work): Promise<void> | undefined {
-  const mishaps: Mishap[] = [];
-  const report = (): undefined => {
-    if (mishaps.length > 0) throw new DisposalError(mishaps);
-  };
-  return drive(work(mishaps))?.then(report) ?? report();
+/** Reports the errors of a disposal together, once it is over: by throwing, if it never had to wait. */
+export function report(rest: Rest, mishaps: readonly Mishap[]): Promise<void> | undefined {
+  if (rest) return rest.then(() => report(undefined, mishaps));
+  if (mishaps.length > 0) throw new DisposalError(mishaps);
+  return undefined;
 }

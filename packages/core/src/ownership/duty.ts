@@ -3,13 +3,14 @@ import type { Method } from '../decorators/record';
 import { destroyMethodsOf, methodOn } from '../decorators/reflection';
 import type { Node } from '../planning/plan';
 import { NONE } from '../registration/model';
-import type { Step } from './owner';
+import { FINISHED, type Owner } from './owner';
+import { speakFor } from './spoken-for';
 
 /** What is owed to an instance at its end: its component's `onDestroy` hooks alone, or its own methods too. */
 export type Duty = 'hooks' | 'all' | undefined;
 
-/** The objects that have an owner, in any container, or that are their supplier's to dispose. */
-const spokenFor = new WeakSet<object>();
+/** The owner behind each container. A factory that returns the container it is in does not get to dispose it. */
+export const containers = new WeakMap<object, Owner>();
 
 /** Whether every instance of `node` goes through {@link assumeDuty}. The others do only if they have a disposer. */
 export function alwaysHasDuty(node: Node): boolean {
@@ -18,29 +19,31 @@ export function alwaysHasDuty(node: Node): boolean {
 }
 
 /** Takes charge of an instance, unless it has an owner already. `wrapped` is what its consumers get. */
-export function assumeDuty(node: Node, raw: unknown, wrapped: unknown): Duty {
+export function assumeDuty(node: Node, raw: unknown, wrapped: unknown, owner: Owner): Duty {
   const { externallyOwned, onDestroy } = node.unit.model;
   let first = false;
   if (isObject(raw) && (externallyOwned || isDisposable(node, raw))) {
-    first = !spokenFor.has(raw);
-    spokenFor.add(raw);
-    if (wrapped !== raw && isObject(wrapped)) spokenFor.add(wrapped);
+    const container = node.source.kind === 'factory' ? containers.get(raw) : undefined;
+    first = !(container && owner.isWithin(container)) && speakFor(raw);
+    if (wrapped !== raw && isObject(wrapped)) speakFor(wrapped);
   }
   if (externallyOwned) return undefined;
   return first ? 'all' : onDestroy.length > 0 ? 'hooks' : undefined;
 }
 
-/** `@OnDestroy`, then `onDestroy`, then the disposer. No method runs twice. */
-export function* stepsOf(duty: Duty, node: Node, raw: unknown): Iterable<Step> {
-  const called = new Set<unknown>();
-  const once = (method: (() => unknown) | undefined): unknown => {
-    if (!method || called.has(method)) return undefined;
-    called.add(method);
-    return method.call(raw);
-  };
-  if (duty === 'all') for (const method of hookMethods(node, raw)) yield () => once(methodOn(raw, method));
-  if (duty) for (const hook of node.unit.model.onDestroy) yield () => hook(raw);
-  if (duty === 'all') yield () => once(disposerOf(raw as object));
+/** Takes one step of a duty: each `@OnDestroy` method, each `onDestroy` hook, then the disposer. No method runs twice. */
+export function stepOf(duty: NonNullable<Duty>, node: Node, raw: unknown, index: number): unknown {
+  const methods = duty === 'all' ? hookMethods(node, raw) : NONE;
+  const hooks = node.unit.model.onDestroy;
+  const position = index - methods.length;
+  const hook = position < 0 ? undefined : hooks[position];
+  if (hook) return hook(raw);
+  if (duty !== 'all' || position > hooks.length) return FINISHED;
+  const method = position < 0 ? methodOn(raw, methods[index]!) : disposerOf(raw as object);
+  for (let earlier = 0; earlier < methods.length && earlier < index; earlier++) {
+    if (methodOn(raw, methods[earlier]!) === method) return undefined;
+  }
+  return method?.call(raw);
 }
 
 function isDisposable(node: Node, raw: object): boolean {

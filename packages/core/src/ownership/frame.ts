@@ -1,9 +1,11 @@
 import type { Slot, SlotRequest } from '../lifestyles/lifestyle';
 import type { Consumer, Deferred, Node, Unit } from '../planning/plan';
 import type { Planner } from '../planning/planner';
-import { dispose, end } from './disposal';
-import { stepsOf, type Duty } from './duty';
-import { BUILDING, Owner, type Step } from './owner';
+import type { Points } from '../registration/extensions';
+import { NONE } from '../registration/model';
+import { end, report, type Mishap } from './disposal';
+import { stepOf, type Duty } from './duty';
+import { BUILDING, Errand, FINISHED, OPEN, Owner } from './owner';
 
 /** An owner that things are resolved for, and released from: a container, a scope, or one injected resolver. */
 export interface Party extends Owner {
@@ -74,7 +76,9 @@ export class Cell implements Slot {
     const later = (): void | Promise<void> => (this.frame === frame ? this.clear() : undefined);
     if (this.state === CLAIMED) return (frame?.pending?.done ?? Promise.resolve()).then(later, () => {});
     this.empty();
-    return frame && dispose((mishaps) => end(frame, mishaps));
+    // One that is ending already is not waited for: this may be a step of that very end.
+    const mishaps: Mishap[] = [];
+    return frame?.state === OPEN ? report(end(frame, mishaps), mishaps) : undefined;
   }
 
   empty(): void {
@@ -128,14 +132,19 @@ export class Frame extends Owner {
     return this.node?.label;
   }
 
-  override *steps(): Iterable<Step> {
-    const { node, cell } = this;
-    if (!node) return;
-    yield* stepsOf(this.duty, node, this.raw);
-    if (this.duty && cell?.frame === this) cell.state = SPENT;
-    if (!this.announced) return;
-    const event = { component: node.unit.model, instance: this.value };
-    for (const listener of node.unit.registry.extensions.get('destroyed')) yield () => listener(event);
+  override step(index: number): unknown {
+    const { node, cell, duty } = this;
+    const result = duty ? stepOf(duty, node!, this.raw, index) : FINISHED;
+    if (result !== FINISHED) return result;
+    if (duty && cell?.frame === this) cell.state = SPENT;
+    // Each listener gets an errand, which runs next: before anything else that this frame owns.
+    const listeners = this.announced ? node!.unit.registry.extensions.get('destroyed') : NONE;
+    for (let position = listeners.length - 1; position >= 0; position--) this.tell(listeners[position]!);
+    return FINISHED;
+  }
+
+  private tell(listener: Points['destroyed']): void {
+    this.link(new Errand(this, () => listener({ component: this.node!.unit.model, instance: this.value })));
   }
 }
 

@@ -2,20 +2,22 @@ import { warning } from '../diagnostics/warnings';
 import type { Finding } from '../errors/barbican-error';
 import type { Unit } from '../planning/plan';
 import type { Planner } from '../planning/planner';
-import { attempt, drive, end, type Mishap, type Work } from './disposal';
+import { andThen, end, type Mishap, type Rest } from './disposal';
 import { Graph, type Cell, type Home, type Lifetime, type Roots } from './frame';
-import { OPEN, Owner, type Step } from './owner';
+import { Errand, FINISHED, OPEN, Owner } from './owner';
 
 /** How many unreleased graphs a container holds before it warns. */
 const UNRELEASED_LIMIT = 10_000;
 
 export class ScopeLifetime extends Owner implements Lifetime {
-  readonly cells: (Cell | undefined)[] = [];
+  readonly cells: (Cell | undefined)[];
   supplied: Map<Unit, unknown> | undefined = undefined;
   roots: Roots | undefined = undefined;
 
   constructor(readonly container: ContainerLifetime) {
     super(container.inner, OPEN);
+    // Sized once for a usual application. A scope in a larger one grows to what it uses.
+    this.cells = new Array(Math.min(container.indexes.next, 64));
   }
 
   get lifetime(): Lifetime {
@@ -29,10 +31,11 @@ export class ContainerLifetime extends Owner implements Home {
   roots: Roots | undefined = undefined;
   /** Owns the scopes and child containers, which end before anything that the container holds itself. */
   readonly inner = new Owner(this, OPEN);
-  readonly beforeEnd = new Set<Step>();
+  /** Owns the `beforeDispose` hooks. It has no parent, so they run while nothing counts as ending. */
+  private hooks: Owner | undefined = undefined;
   /** Shared by a whole family of containers, whose scopes all hold the components of their ancestors. */
-  private readonly indexes: { next: number; readonly free: number[] };
-  private preparation: Promise<void> | undefined = undefined;
+  readonly indexes: { next: number; readonly free: number[] };
+  private preparation: Rest = undefined;
   private unreleased = 0;
   private warned = false;
 
@@ -70,16 +73,26 @@ export class ContainerLifetime extends Owner implements Home {
     return unit.scopeIndex;
   }
 
-  /** Runs the `beforeDispose` hooks while everything still works, then closes the container and ends what it owns. */
-  *close(mishaps: Mishap[]): Work {
-    yield* this.prepare(mishaps);
-    // Compiled code has singletons as constants, and would not notice that they are gone.
-    this.planner.forgetAll();
-    yield* end(this, mishaps);
+  /** Returns the function that removes the hook again. */
+  beforeEnd(hook: () => unknown): () => void {
+    const hooks = (this.hooks ??= new Owner(undefined, OPEN));
+    const errand = new Errand(hooks, hook);
+    hooks.link(errand);
+    return () => void (errand.linked && hooks.unlink(errand));
   }
 
-  override steps(): Step[] {
-    return [() => this.link(this.inner)];
+  /** Runs the `beforeDispose` hooks while everything still works, then closes the container and ends what it owns. */
+  close(mishaps: Mishap[]): Rest {
+    return andThen(this.prepare(mishaps), () => {
+      // Compiled code has singletons as constants, and would not notice that they are gone.
+      this.planner.forgetAll();
+      return end(this, mishaps);
+    });
+  }
+
+  override step(): unknown {
+    this.link(this.inner);
+    return FINISHED;
   }
 
   override link(child: Owner): void {
@@ -105,21 +118,14 @@ export class ContainerLifetime extends Owner implements Home {
     super.markEnded();
   }
 
-  private *prepare(mishaps: Mishap[]): Work {
-    this.preparation ??= drive(this.runHooks(mishaps));
-    if (this.preparation) yield this.preparation;
-  }
-
   /** A child's hooks run first: what it stops may use what its parent stops. */
-  private *runHooks(mishaps: Mishap[]): Work {
+  private prepare(mishaps: Mishap[]): Rest {
+    if (this.preparation) return this.preparation;
     const children: ContainerLifetime[] = [];
-    for (let child = this.inner.last; child; child = child.previous)
+    for (let child = this.inner.last; child; child = child.previous) {
       if (child instanceof ContainerLifetime) children.push(child);
-    for (const child of children) yield* child.prepare(mishaps);
-    while (this.beforeEnd.size > 0) {
-      const hooks = [...this.beforeEnd].reverse();
-      this.beforeEnd.clear();
-      yield* attempt(hooks, undefined, mishaps);
     }
+    const rest = children.reduce<Rest>((before, child) => andThen(before, () => child.prepare(mishaps)), undefined);
+    return (this.preparation = andThen(rest, () => this.hooks && end(this.hooks, mishaps)));
   }
 }

@@ -5,8 +5,8 @@ export const OPEN = 1;
 export const ENDING = 2;
 export const ENDED = 3;
 
-/** One step of an owner's end. A promise that it returns is awaited. */
-export type Step = () => unknown;
+/** What an owner answers when it is asked for a step after its last. */
+export const FINISHED = Symbol();
 
 /**
  * A node in the tree of who disposes what: a container, a scope, a graph or one instance. What it owns is a linked
@@ -24,8 +24,12 @@ export class Owner {
   needed = false;
   /** Whether things were resolved late here, so that the order of completion may not be the order of dependency. */
   unordered = false;
+  /** Whether it has got something to own since it was last put in order. */
+  grown = false;
   /** How many constructions and disposals are under way below. */
   busy = 0;
+  /** The next step of its own end, or -1 after the last. */
+  progress = 0;
   private waiters: (() => void)[] | undefined = undefined;
 
   constructor(
@@ -48,13 +52,13 @@ export class Owner {
     return undefined;
   }
 
-  /** What to do at its end, before what it owns is ended. */
-  steps(): Iterable<Step> {
-    return [];
+  /** Takes one step of its own end, which comes before that of what it owns. A promise that it returns is awaited. */
+  step(_index: number): unknown {
+    return FINISHED;
   }
 
   link(child: Owner): void {
-    child.linked = true;
+    child.linked = this.grown = true;
     child.previous = this.last;
     if (this.last) this.last.next = child;
     this.last = child;
@@ -82,6 +86,12 @@ export class Owner {
     }
   }
 
+  isWithin(ancestor: Owner): boolean {
+    let owner: Owner | undefined = this === ancestor ? ancestor : this.parent;
+    while (owner && owner !== ancestor) owner = owner.parent;
+    return owner !== undefined;
+  }
+
   /** Whether it, or an ancestor, has got as far as `state`. */
   hasReached(state: number): boolean {
     let owner: Owner | undefined = this.state >= state ? this : this.parent;
@@ -89,15 +99,16 @@ export class Owner {
     return owner !== undefined;
   }
 
-  /** Keeps it and its ancestors from ending until the returned function is called. */
-  occupy(): () => void {
-    this.count(1);
-    return () => this.count(-1);
+  /** Counts work that starts or stops below. Neither it nor an ancestor ends while there is any. */
+  addBusy(change: number): void {
+    if ((this.busy += change) === 0) this.wake();
+    for (let owner = this.parent; owner; owner = owner.parent) if ((owner.busy += change) === 0) owner.wake();
   }
 
-  /** The same until `work` has settled. */
+  /** Counts `work` until it has settled. */
   hold(work: Promise<unknown>): void {
-    const leave = this.occupy();
+    const leave = (): void => this.addBusy(-1);
+    this.addBusy(1);
     work.then(leave, leave);
   }
 
@@ -111,11 +122,6 @@ export class Owner {
     this.wake();
   }
 
-  private count(change: number): void {
-    if ((this.busy += change) === 0) this.wake();
-    for (let owner = this.parent; owner; owner = owner.parent) if ((owner.busy += change) === 0) owner.wake();
-  }
-
   private wake(): void {
     this.waiters?.splice(0).forEach((resolve) => resolve());
   }
@@ -125,7 +131,7 @@ export class Owner {
 export class Errand extends Owner {
   constructor(
     parent: Owner,
-    private readonly step: Step,
+    private readonly errand: () => unknown,
     private readonly behalf?: Consumer,
   ) {
     super(parent, OPEN);
@@ -135,7 +141,11 @@ export class Errand extends Owner {
     return this.behalf;
   }
 
-  override steps(): Step[] {
-    return [this.step];
+  override get label(): string | undefined {
+    return this.parent!.label;
+  }
+
+  override step(index: number): unknown {
+    return index === 0 ? (0, this.errand)() : FINISHED;
   }
 }

@@ -1,5 +1,5 @@
 import { isObject } from '../decorators/disposer';
-import { dispose, end, type Mishap, type Work } from './disposal';
+import { andThen, end, report, type Mishap } from './disposal';
 import { Graph, type Party } from './frame';
 import { OPEN } from './owner';
 
@@ -22,14 +22,14 @@ export async function release(party: Party, root: unknown): Promise<void> {
   while (graph && graph.state !== OPEN) graph = graph.shadowed;
   if (graph?.shadowed) roots.set(root, graph.shadowed);
   else roots.delete(root);
-  if (graph) return dispose((mishaps) => endGraph(graph, mishaps));
-}
-
-/** What the items of `all(key)` share ends with the last of them. */
-function* endGraph(graph: Graph, mishaps: Mishap[]): Work {
+  if (!graph) return;
+  const mishaps: Mishap[] = [];
   const whole = graph.parent instanceof Graph && graph.parent.items?.delete(graph) ? graph.parent : undefined;
-  yield* end(graph, mishaps);
-  if (whole?.state === OPEN && (whole.items!.size === 0 || !whole.last)) yield* end(whole, mishaps);
+  // What the items of `all(key)` share ends with the last of them.
+  const rest = andThen(end(graph, mishaps), () => {
+    if (whole?.state === OPEN && (whole.items!.size === 0 || !whole.last)) return end(whole, mishaps);
+  });
+  return report(rest, mishaps);
 }
 
 function indexOf(party: Party, root: unknown): Index {

@@ -1,15 +1,30 @@
+import { isObject } from '../decorators/disposer';
 import { scoped, singleton } from '../lifestyles/lifestyle';
 import { NONE } from '../registration/model';
 import { lostArgument, missingParameter } from './arguments';
 import { cycleThrough, stronglyConnected, type Successors } from './graph';
 import { unmetNeeds, updateNeeds } from './needs';
-import { MAX_DEPTH, through, trailOf, type Fault, type Links, type Node, type Reference, type Route } from './plan';
+import {
+  MAX_DEPTH,
+  through,
+  trailOf,
+  type Edge,
+  type Fault,
+  type Links,
+  type Node,
+  type Reference,
+  type Route,
+} from './plan';
+
+/** A field cycle takes as much of the stack as this many levels. */
+const KNOT_LEVELS = 3;
 
 /** Completes linked plans, dependencies first. Each node and reference is visited a fixed number of times. */
 export function analyse(nodes: readonly Node[]): void {
-  const [only] = nodes;
-  if (nodes.length === 1 && only!.references.every(({ target }) => target.stage === 'analysed'))
-    return analyseAlone(only!);
+  // In most graphs, going backwards meets each node after its dependencies. What is left may have cycles.
+  let left = nodes.length;
+  while (left > 0 && isReady(nodes[left - 1]!)) analyseAlone(nodes[--left]!);
+  if (left === 0) return;
   const waiting: Successors<Node> = (node) => targets(node, ({ target }) => target.stage !== 'analysed');
   for (const group of stronglyConnected(
     nodes.filter((node) => node.stage !== 'analysed'),
@@ -18,6 +33,12 @@ export function analyse(nodes: readonly Node[]): void {
     if (isCyclic(group, waiting)) analyseCyclic(group);
     else analyseAlone(group[0]!);
   }
+}
+
+function isReady({ stage, references }: Node): boolean {
+  for (let index = 0; index < references.length; index++)
+    if (references[index]!.target.stage !== 'analysed') return false;
+  return stage === 'linked';
 }
 
 function analyseAlone(node: Node): void {
@@ -32,7 +53,7 @@ function analyseCyclic(group: readonly Node[]): void {
   const members = new Set(group);
   for (const node of group) shutGuards(node, members);
   spread(group, updateNeeds);
-  const eager = within(group, ({ route }) => route.cycles);
+  const eager = within(group, ({ route }, node) => route.cycles && !node.isBuilt);
   const order = stronglyConnected(group, eager).flatMap((loop) => (isCyclic(loop, eager) ? judgeCycle(loop) : loop));
   order.forEach(findReceiver);
   order.forEach(conclude);
@@ -73,8 +94,8 @@ function judgeCycle(loop: readonly Node[]): readonly Node[] {
 }
 
 function findReceiver(node: Node): void {
-  const [edge] = node.edges;
-  if (node.source.kind === 'alias' && edge?.kind === 'component') node.receiver = edge.receiver;
+  const edge = node.source.kind === 'alias' ? node.edges[0] : undefined;
+  if (edge?.kind === 'component') node.receiver = edge.receiver;
 }
 
 /** Finds the faults that lie in `node` itself. */
@@ -86,9 +107,8 @@ function conclude(node: Node): void {
     if (route.deferred || target.depth <= below || (node.knot && node.knot === target.knot)) continue;
     below = (deepest = target).depth;
   }
-  // A singleton that exists has nothing left to build.
-  node.depth = isBuilt(node) ? 1 : below + 1;
-  if (node.depth === MAX_DEPTH + 1)
+  node.depth = node.isBuilt ? 1 : below + (node.knot ? KNOT_LEVELS : 1);
+  if (node.depth > MAX_DEPTH && below <= MAX_DEPTH)
     addFault(node, { problem: { code: 'TOO_DEEP' }, trail: trailOf([node, deepest!]), culprit: node });
 
   if (node.parameters.length > 0 && node.lifestyle.heldBy !== 'consumer') addFault(node, missingParameter(node, NONE));
@@ -97,7 +117,7 @@ function conclude(node: Node): void {
 
   const { source, unit } = node;
   node.simple =
-    (source.kind === 'class' || (source.kind === 'factory' && !source.async)) &&
+    (source.kind === 'class' || (source.kind === 'factory' && !source.async && !node.edges.some(isSupplied))) &&
     node.edges.length === node.arity &&
     node.wrappers.length + node.onCreate.length === 0 &&
     !node.owns &&
@@ -132,7 +152,7 @@ function argumentFaults({ references }: Links): readonly Fault[] {
 
 /** Sets `node.fault`. A broken candidate or deferred target fails only once it is asked for. */
 function inheritFault(node: Node): boolean {
-  if (node.fault || isBuilt(node)) return false;
+  if (node.fault || node.isBuilt) return false;
   node.fault = firstFault(node, node);
   return node.fault !== undefined;
 }
@@ -160,8 +180,9 @@ function addFault(node: Node, fault: Fault | undefined): void {
   if (fault) node.faults = [...node.faults, fault];
 }
 
-function isBuilt(node: Node): boolean {
-  return node.lifestyle === singleton && !!node.unit.cell?.ready;
+/** Whether an edge may give an object that is no component's. */
+function isSupplied(edge: Edge): boolean {
+  return edge.kind === 'parameter' || (edge.kind === 'constant' && isObject(edge.value));
 }
 
 function hasNeeds({ lifestyle, references }: Node): boolean {

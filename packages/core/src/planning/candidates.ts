@@ -1,22 +1,8 @@
 import { subjectOf, type Dependency } from '../keys/dependency';
 import { isKey, type Key } from '../keys/key';
 import type { Model } from '../registration/model';
-import type { Registry } from '../registration/registry';
 
-// The rules of who wins.
-
-/** The components that a container sees for `key`, winner first. Its own come before its parent's, and hide namesakes. */
-export function candidatesOf(registry: Registry, key: Key): readonly Model[] {
-  const own = registry.componentsOf(key);
-  if (!registry.parent) return own;
-  const inherited = candidatesOf(registry.parent, key);
-  if (own.length === 0) return inherited;
-  return [...own, ...inherited.filter(({ name }) => name === undefined || !registry.named(key, name))];
-}
-
-export function namedCandidate(registry: Registry, key: Key, name: string): Model | undefined {
-  return registry.named(key, name) ?? (registry.parent && namedCandidate(registry.parent, key, name));
-}
+// The rules of decorators and composites: which of a key's candidates a consumer gets.
 
 /** The component that `consumer` gets for `key`: the winner, or the one after itself if it provides `key` too. */
 export function candidateFor(candidates: readonly Model[], key: Key, consumer: Model | undefined): Model | undefined {

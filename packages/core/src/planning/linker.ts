@@ -1,11 +1,11 @@
 import { messageOf } from '../errors/barbican-error';
-import { described, Resolver, unforward, type Dependency, type Described } from '../keys/dependency';
+import { dependencyName, described, Resolver, unforward, type Dependency, type Described } from '../keys/dependency';
 import { isFamily, isKey, nameOf, token, type Key } from '../keys/key';
 import { convert } from '../keys/parameter-type';
 import type { Miss } from '../registration/extensions';
 import { NONE, type Model } from '../registration/model';
 import type { Registry } from '../registration/registry';
-import { candidateFor, candidatesOf, namedCandidate, outermost } from './candidates';
+import { candidateFor, outermost } from './candidates';
 import type { Constant, Deferred, Edge, Fault, Guard, Links, Node, Parameter, Problem, Reference, Route } from './plan';
 
 /** What a linker needs from its planner. */
@@ -56,7 +56,22 @@ export class Linker implements Links {
   ) {}
 
   add(dependency: Dependency, field = false): void {
-    this.edges.push(this.link(dependency, DIRECT, { field }) ?? NOTHING);
+    try {
+      this.edges.push(this.linkPlain(dependency as Key) ?? this.link(dependency, DIRECT, { field }) ?? NOTHING);
+    } catch (cause) {
+      // Users' code threw: a forward(), a resolver or a loader.
+      const complaint = `looking up ${dependencyName(dependency)} failed: ${messageOf(cause)}`;
+      this.edges.push(this.fail({ code: 'INVALID_REGISTRATION', complaint, cause }, DIRECT));
+    }
+  }
+
+  /** The usual case, which is most of a cold start: a registered key that nothing but precedence has a say in. */
+  private linkPlain(key: Key): Edge | undefined {
+    const { consumer } = this;
+    const winner = this.catalogue.registry.undisputed(key);
+    if (!winner || (consumer && (consumer.overrides.size > 0 || consumer.services.includes(key)))) return undefined;
+    this.watch(key);
+    return this.refer(winner, DIRECT);
   }
 
   /** Returns nothing if an optional dependency is absent. */
@@ -77,7 +92,7 @@ export class Linker implements Links {
       case 'value':
         return { kind: 'constant', value: dependency.value };
       case 'forward':
-        return this.linkForward(dependency, route, asking);
+        return this.link(unforward(dependency), route, asking);
       case 'lazy': {
         const later = { ...route, deferred: true, cycles: false, parameters: undefined };
         return this.link(dependency.dependency, later, { optional: asking.optional }) && this.defer(dependency);
@@ -130,9 +145,7 @@ export class Linker implements Links {
 
     const ownService = name === undefined && !!consumer?.services.includes(key);
     const find = (): Model | undefined =>
-      name === undefined
-        ? candidateFor(candidatesOf(registry, key), key, consumer)
-        : namedCandidate(registry, key, name);
+      name === undefined ? candidateFor(registry.candidates(key), key, consumer) : registry.named(key, name);
     let model = find();
     // With nothing to decorate, a component that asks for itself gets itself: a cycle, unless it can wait.
     if (
@@ -154,7 +167,7 @@ export class Linker implements Links {
       kind: 'choice',
       key,
       selectors,
-      candidates: candidatesOf(registry, key).map((one) => this.refer(one, chosen)),
+      candidates: registry.candidates(key).map((one) => this.refer(one, chosen)),
     };
   }
 
@@ -162,7 +175,7 @@ export class Linker implements Links {
     const key = this.consumer?.close(asked) ?? asked;
     if (isFamily(key)) return this.linkFamily(key, route);
     this.watch(key);
-    const models = outermost(candidatesOf(this.catalogue.registry, key), key, this.consumer);
+    const models = outermost(this.catalogue.registry.candidates(key), key, this.consumer);
     return { kind: 'list', items: models.map((model) => this.refer(model, route)) };
   }
 
@@ -187,15 +200,6 @@ export class Linker implements Links {
       this.fail({ code: 'MISSING_PARAMETER', name }, route);
     if (!route.deferred) this.parameters = [...this.parameters, edge];
     return edge;
-  }
-
-  private linkForward(dependency: Dependency, route: Route, asking: Asking): Edge | undefined {
-    try {
-      dependency = unforward(dependency);
-    } catch (error) {
-      return this.fail({ code: 'INVALID_REGISTRATION', complaint: `forward() failed: ${messageOf(error)}` }, route);
-    }
-    return this.link(dependency, route, asking);
   }
 
   private linkExactly(model: Model, route: Route): Edge {

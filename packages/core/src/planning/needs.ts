@@ -12,6 +12,7 @@ function passes(need: Need, route: Route): boolean {
 /** Calls `visit` with each need that comes up to `node` from its dependencies. */
 function eachNeed(node: Node, visit: (need: Need, from: Trail | null, route: Route) => void): void {
   for (const { target, route } of node.references) {
+    if (node.isBuilt && !route.deferred) continue;
     if (route.chosenBy) visit('selector', { node: target, next: undefined }, route);
     target.needs?.forEach((from, need) => visit(need, from, route));
   }

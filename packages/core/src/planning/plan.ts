@@ -1,7 +1,7 @@
 import type { Dependency, Descriptor } from '../keys/dependency';
 import type { Key } from '../keys/key';
 import type { ParameterType } from '../keys/parameter-type';
-import { toLifestyle, type Lifestyle } from '../lifestyles/lifestyle';
+import { singleton, toLifestyle, type Lifestyle } from '../lifestyles/lifestyle';
 import type { Field, Hook, Source, Wrapper } from '../model/component';
 import type { Selector } from '../registration/extensions';
 import { NONE, type Model } from '../registration/model';
@@ -87,7 +87,7 @@ export type Problem =
   | { readonly code: 'MISSING_METADATA'; readonly emitted: readonly unknown[] }
   | { readonly code: 'MISSING_PARAMETER'; readonly name: string; readonly given?: readonly string[] }
   | { readonly code: 'INVALID_PARAMETER'; readonly name: string; readonly complaint: string }
-  | { readonly code: 'INVALID_REGISTRATION'; readonly complaint: string }
+  | { readonly code: 'INVALID_REGISTRATION'; readonly complaint: string; readonly cause?: unknown }
   | { readonly code: 'CYCLE'; readonly kind: 'constructor' | 'field' | 'runtime' }
   | { readonly code: 'CAPTIVE_DEPENDENCY'; readonly selected: Key | undefined }
   | { readonly code: 'ACTIVATION_FAILED'; readonly cause: unknown }
@@ -162,6 +162,8 @@ export interface Links {
 export class Node implements Links {
   readonly kind = 'component';
   stage: 'new' | 'linked' | 'analysed' = 'new';
+  /** The last of the planner's walks to reach it. */
+  pass = 0;
 
   // The model as it was, so that a construction in flight is not changed under its feet.
   readonly source: Source;
@@ -210,6 +212,11 @@ export class Node implements Links {
   /** Singleton, scoped and pooled components outlive the graph that first asked for them, so they start their own. */
   get startsGraph(): boolean {
     return this.lifestyle.heldBy === 'container' || this.lifestyle.heldBy === 'scope';
+  }
+
+  /** A singleton that exists has nothing left to build, whatever is registered after it. */
+  get isBuilt(): boolean {
+    return this.lifestyle === singleton && !!this.unit.cell?.ready;
   }
 
   isField(site: number): boolean {

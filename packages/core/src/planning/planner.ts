@@ -5,11 +5,11 @@ import type { DependencyResolver, Miss } from '../registration/extensions';
 import { dependenciesOf, NONE, type Model } from '../registration/model';
 import { Registry, type RegistryObserver } from '../registration/registry';
 import { analyse, firstFault } from './analysis';
-import { candidatesOf } from './candidates';
 import { Linker, type Catalogue } from './linker';
 import { MAX_DEPTH, Node, Unit, type RootPlan } from './plan';
 
-const MAX_PASSES = 10;
+const MAX_ATTEMPTS = 10;
+let passes = 0;
 
 /** The key that every change touches. */
 const ANYTHING = token('anything');
@@ -27,6 +27,8 @@ export class Planner implements Catalogue, RegistryObserver {
   /** Counts the changes to this container and its ancestors. */
   version = 0;
   private readonly units = new Map<Model, Unit>();
+  /** Keys, each followed by a component that looked it up. Most containers never change, so they are indexed late. */
+  private readonly looks: (Key | Unit)[] = [];
   private readonly watchers = new Map<Key, Set<Unit>>();
   /** The questions that resolvers are answering now. One that resolves something is not asked the same again. */
   private readonly questions: [DependencyResolver, Dependency, Model | undefined][] = [];
@@ -46,8 +48,12 @@ export class Planner implements Catalogue, RegistryObserver {
       const linker = new Linker(this, consumer);
       linker.add(dependency);
       const { edges, references, faults, parameters } = linker;
-      this.complete(references.map(({ target }) => target));
-      const depth = references.reduce((deepest, { target }) => Math.max(deepest, target.depth), 0);
+      let depth = 0;
+      for (let position = 0; position < references.length; position++) {
+        const { target } = references[position]!;
+        this.complete(target);
+        if (target.depth > depth) depth = target.depth;
+      }
       return { edges, references, faults, parameters, depth, fault: firstFault(linker) };
     });
   }
@@ -57,7 +63,7 @@ export class Planner implements Catalogue, RegistryObserver {
     return this.untilStable(() => {
       const node = new Node(new Unit(model, this.registry));
       this.link(node, false);
-      this.complete([node]);
+      this.complete(node);
       return node;
     });
   }
@@ -66,15 +72,19 @@ export class Planner implements Catalogue, RegistryObserver {
   planAll(): Node[] {
     return this.untilStable(() => {
       const nodes = new Set(this.models().map((model) => this.nodeOf(model)!));
-      this.complete([...nodes]);
+      for (const node of nodes) this.complete(node);
       for (const node of nodes) for (const { target } of node.references) nodes.add(target);
       return [...nodes];
     });
   }
 
-  /** The components of this container, with the closed generics that something has asked for. */
+  /** The components of this container, with the closed generics that are in use. A failed attempt is no use. */
   ownModels(): Model[] {
-    return [...this.registry.models, ...[...this.registry.closed].filter((model) => this.units.has(model))];
+    const inUse = (model: Model): boolean => {
+      const unit = this.units.get(model);
+      return !!unit && (!!unit.cell?.occupied || (!!unit.node && !unit.node.fault));
+    };
+    return [...this.registry.models, ...[...this.registry.closed].filter(inUse)];
   }
 
   ownUnits(): Iterable<Unit> {
@@ -91,11 +101,7 @@ export class Planner implements Catalogue, RegistryObserver {
   }
 
   watch(key: Key, node: Node): void {
-    const watchers = this.watchers.get(key);
-    if (watchers) watchers.add(node.unit);
-    else this.watchers.set(key, new Set<Unit>().add(node.unit));
-    const family = familyOf(key);
-    if (family) this.watch(family, node);
+    this.looks.push(key, node.unit);
   }
 
   ask(dependency: Dependency, consumer: Model | undefined): Dependency | undefined {
@@ -146,22 +152,24 @@ export class Planner implements Catalogue, RegistryObserver {
   forgetAll(): void {
     this.units.forEach(forget);
     this.watchers.clear();
+    this.looks.length = 0;
     this.touch(NONE);
     for (const child of this.children) child.forgetAll();
   }
 
   /** A loader may register something that changes what was linked before it. One that never stops is not waited for. */
-  private untilStable<T>(pass: () => T): T {
-    for (let passes = 1; ; passes++) {
+  private untilStable<T>(attempt: () => T): T {
+    for (let attempts = 1; ; attempts++) {
       const { version } = this;
-      const result = pass();
-      if (version === this.version || passes === MAX_PASSES) return result;
+      const result = attempt();
+      if (version === this.version || attempts === MAX_ATTEMPTS) return result;
     }
   }
 
   private touch(keys: readonly Key[]): void {
     this.version++;
     this.onChange();
+    if (this.looks.length > 0) this.indexLooks();
     if (this.watchers.size > 0) {
       const touched = [...keys, ANYTHING];
       for (const key of touched) {
@@ -173,20 +181,38 @@ export class Planner implements Catalogue, RegistryObserver {
     if (this.children.size > 0) for (const child of this.children) child.touch(keys);
   }
 
+  private indexLooks(): void {
+    const { looks, watchers } = this;
+    while (looks.length > 0) {
+      const unit = looks.pop() as Unit;
+      for (let key = looks.pop() as Key | undefined; key; key = familyOf(key)) {
+        watchers.set(key, (watchers.get(key) ?? new Set<Unit>()).add(unit));
+      }
+    }
+  }
+
   private models(): Model[] {
     return [...this.ownModels(), ...(this.parent?.models() ?? NONE)];
   }
 
   /** Links all that `roots` reach, and only then analyses it: linking calls users' code, which may resolve things. */
-  private complete(roots: readonly Node[]): void {
-    let reached: Set<Node> | undefined;
-    for (const root of roots) if (root.stage !== 'analysed') (reached ??= new Set()).add(root);
-    if (!reached) return;
-    for (const node of reached) {
+  private complete(root: Node): void {
+    if (root.stage === 'analysed') return;
+    const pass = ++passes;
+    const reached = [root];
+    for (let index = 0; index < reached.length; index++) {
+      const node = reached[index]!;
+      node.pass = pass;
       if (node.stage === 'new') this.plannerOf(node.unit).link(node, true);
-      for (const { target } of node.references) if (target.stage !== 'analysed') reached.add(target);
+      const { references } = node;
+      for (let position = 0; position < references.length; position++) {
+        const { target } = references[position]!;
+        if (target.stage === 'analysed' || target.pass === pass) continue;
+        target.pass = pass;
+        reached.push(target);
+      }
     }
-    analyse([...reached]);
+    analyse(reached);
   }
 
   private link(node: Node, watched: boolean): void {
@@ -225,10 +251,10 @@ function forget(unit: Unit): boolean {
 function accept(registry: Registry, register: () => void, key: Key, find: () => Model | undefined): Model | undefined {
   try {
     registry.journal.atomically(() => {
-      const before = candidatesOf(registry, key).length;
+      const before = registry.candidates(key).length;
       register();
       if (find()) return;
-      if (candidatesOf(registry, key).length > before) throw NOT_WHAT_WAS_ASKED;
+      if (registry.candidates(key).length > before) throw NOT_WHAT_WAS_ASKED;
       throw invalid(`a loader was asked for ${nameOf(key)}, and answered with something that does not provide it.`);
     });
   } catch (error) {

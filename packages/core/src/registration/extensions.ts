@@ -1,6 +1,6 @@
 import type { Finding } from '../errors/barbican-error';
 import type { Dependency } from '../keys/dependency';
-import type { Key } from '../keys/key';
+import { familyOf, type Key } from '../keys/key';
 import type { ComponentInfo, ComponentOption } from '../model/component';
 import type { Registrable } from './classes';
 import { NONE } from './model';
@@ -67,9 +67,16 @@ export class Extensions {
     return this.parent ? [...this.parent.contributors(), ...own] : own;
   }
 
+  /** Whether a key may lead anywhere but to its winner. */
+  mayRedirect(): boolean {
+    return this.lists.resolvers !== undefined || this.lists.selectors !== undefined || !!this.parent?.mayRedirect();
+  }
+
   selectorsOf(key: Key): readonly Selector[] {
     const selectors = this.get('selectors');
-    return selectors.length === 0 ? NONE : selectors.filter((entry) => entry.key === key).map((entry) => entry.select);
+    return selectors.length === 0
+      ? NONE
+      : selectors.filter((entry) => entry.key === key || entry.key === familyOf(key)).map((entry) => entry.select);
   }
 
   /** Returns the function that removes `item` again. Lists are replaced, so one that is being read stays as it is. */

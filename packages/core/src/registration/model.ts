@@ -1,5 +1,5 @@
 import { applyDecorators, lineageOf, signatureOf } from '../decorators/reflection';
-import { checkName, unexpected } from '../errors/bad-input';
+import { checkName, invalid, unexpected } from '../errors/bad-input';
 import {
   checkDependencies,
   checkDependency,
@@ -74,7 +74,14 @@ export class Model implements ComponentModel {
     this.name = recipe.name;
     this.precedence = recipe.precedence;
     this.reset(recipe.source, recipe.deps);
+    if (recipe.options.length === 0) return;
     for (const option of recipe.options) this.apply(option);
+    if (recipe.source.kind === 'alias' && this.onCreate.length + this.onDestroy.length > 0) {
+      throw invalid(
+        `${this.label} is an alias, and has no instance of its own to run hooks on.`,
+        'Put them on its target.',
+      );
+    }
   }
 
   get label(): string {
@@ -92,13 +99,15 @@ export class Model implements ComponentModel {
     return this.typeArguments && isFamily(key) ? (key as (...args: unknown[]) => Key)(...this.typeArguments) : key;
   }
 
-  /** Whether it needs `service`, which it provides itself. */
-  decorates(service: Key): boolean {
-    const needs = (dependency: Dependency): boolean => {
-      const subject = subjectOf(dependency);
-      return subject === service || (subject === familyOf(service) && !!this.typeArguments);
-    };
-    return this.dependencies.some(needs) || this.fields.some((field) => needs(field.dependency));
+  /**
+   * Whether it needs `service`, which it provides itself. With no component after it to wrap, only a plain argument
+   * says so: an optional one ends a chain, and a lazy one or a field refers to the component itself.
+   */
+  decorates(service: Key, hasNext = true): boolean {
+    const is = (subject: Dependency): boolean =>
+      subject === service || (subject === familyOf(service) && !!this.typeArguments);
+    if (!hasNext) return this.dependencies.some(is);
+    return [...this.dependencies, ...this.fields.map((field) => field.dependency)].map(subjectOf).some(is);
   }
 
   annotation<A>(key: Annotation<A>): A | undefined {

@@ -3,7 +3,7 @@ import { recordOf } from '../decorators/record';
 import { checkFunction, checkName, invalid, MADE_BY, THIS_COPY, unexpected } from '../errors/bad-input';
 import { checkDependency, isDependency, Resolver, type Arguments, type Dependency } from '../keys/dependency';
 import type { FitsConstructor, Provided, Values } from '../keys/fit';
-import { checkKey, isClass, isFamily, nameOf, type Class, type Key } from '../keys/key';
+import { checkKey, isClass, isFamily, isWrittenAsClass, nameOf, type Class, type Key } from '../keys/key';
 import { toLifestyle, type Lifestyle, type LifestyleName } from '../lifestyles/lifestyle';
 import type { ComponentOption, Source } from '../model/component';
 import { FIXED_LIFESTYLE, NONE, type Recipe } from './model';
@@ -206,6 +206,7 @@ export class Builder {
   private fromFactory(create: () => unknown, deps: readonly Dependency[] = NONE, async: boolean): this {
     const subject = `The factory of ${this.subject}`;
     checkFunction(create, subject);
+    if (isWrittenAsClass(create)) throw invalid(`${subject} is a class.`, 'Use implementedBy().');
     return this.from({ kind: 'factory', create, async }, checkArguments(create, deps, subject));
   }
 

@@ -1,4 +1,4 @@
-import { invalid, unexpected } from '../errors/bad-input';
+import { invalid, suggest, unexpected } from '../errors/bad-input';
 import { BarbicanError, lines } from '../errors/barbican-error';
 import { familyOf, isClass, nameOf, type ClosedToken, type Key } from '../keys/key';
 import type { ComponentOption } from '../model/component';
@@ -27,6 +27,9 @@ export class Registry {
   readonly journal = new Journal();
   private readonly services = new Map<Key, Model[]>();
   private readonly names = new Map<Key, Map<string, Model>>();
+  /** The keys whose inherited components `replace` has hidden. */
+  private readonly replaced = new Set<Key>();
+  private hasGenerics = false;
   private readonly closings = new Map<Model, Map<Key, Model>>();
 
   constructor(
@@ -40,21 +43,27 @@ export class Registry {
     return this.models.has(model) || this.closed.has(model);
   }
 
-  /** This container's components of `key`: open decorators, closed registrations, then open implementations. */
-  componentsOf(key: Key): readonly Model[] {
-    const registered = this.services.get(key) ?? NONE;
-    const family = familyOf(key);
-    const open = family && this.services.get(family);
-    if (!open) return registered;
-    const closed = open.map((model) => this.close(model, key as ClosedToken));
-    const decorators = closed.filter((model) => model.decorates(key));
-    return [...decorators, ...registered, ...closed.filter((model) => !decorators.includes(model))];
+  /** The components that this container sees for `key`, winner first. Its own precede its parent's, and hide namesakes. */
+  candidates(key: Key): readonly Model[] {
+    const own = this.componentsOf(key);
+    const inherited = this.inherited(key);
+    const visible =
+      own.length === 0
+        ? inherited
+        : inherited.length === 0
+          ? own
+          : [...own, ...inherited.filter(({ name }) => name === undefined || !this.ownNamed(key, name))];
+    // An open decorator provides only those members of its family that it has something to wrap for.
+    return familyOf(key) && visible.every((model) => model.closes && model.decorates(key)) ? NONE : visible;
+  }
+
+  /** The winner of `key`, if it is this container's, and neither a generic nor an extension could change that. */
+  undisputed(key: Key): Model | undefined {
+    return this.hasGenerics || this.extensions.mayRedirect() ? undefined : this.services.get(key)?.[0];
   }
 
   named(key: Key, name: string): Model | undefined {
-    const family = familyOf(key);
-    const open = family && this.names.get(family)?.get(name);
-    return this.names.get(key)?.get(name) ?? (open && this.close(open, key as ClosedToken));
+    return this.ownNamed(key, name) ?? (this.replaced.has(key) ? undefined : this.parent?.named(key, name));
   }
 
   register(items: readonly Registrable[]): void {
@@ -75,6 +84,7 @@ export class Registry {
 
   private add(model: Model, positions?: ReadonlyMap<Key, number>): void {
     this.models.add(model);
+    this.hasGenerics ||= model.isOpen;
     this.journal.onFailure(() => {
       for (const key of model.services) this.unlist(model, key);
       this.drop(model);
@@ -88,23 +98,29 @@ export class Registry {
   replace(item: unknown): void {
     this.journal.atomically(() => {
       const model = this.build(item, 'The argument of replace()');
+      const { name, services } = model;
+      const hasNamesake = name !== undefined && services.some((key) => this.named(key, name));
       // A name that only its class's decorator gave it does not narrow what it replaces, unless a component has that name.
-      const narrow = (key: Key): boolean =>
-        model.name !== undefined && ((item instanceof Builder && item.isNamed) || !!this.named(key, model.name));
+      if (!hasNamesake && item instanceof Builder && item.isNamed) this.refuseUnknownName(model);
       const positions = new Map<Key, number>();
-      for (const key of model.services) {
-        const byName = narrow(key);
-        const displaced = this.componentsOf(key).filter((old) =>
-          byName ? old.name === model.name : !old.decorates(key),
-        );
-        for (const old of displaced) {
+      for (const key of services) {
+        const candidates = this.candidates(key);
+        const stays = (old: Model, index: number): boolean =>
+          hasNamesake ? old.name !== name : old.decorates(key, index < candidates.length - 1);
+        for (const old of candidates.filter((one, index) => this.has(one) && !stays(one, index))) {
           this.refuseIfResolved(old);
           const position = this.services.get(key)?.indexOf(old) ?? -1;
           if (position < 0) continue;
           if (!positions.has(key)) positions.set(key, position);
-          if (byName && model.precedence === 'normal') model.precedence = old.precedence;
+          if (hasNamesake && model.precedence === 'normal') model.precedence = old.precedence;
           this.withdraw(old, key, position);
         }
+        if (hasNamesake || this.inherited(key).length === 0) continue;
+        this.shadow(
+          key,
+          candidates.filter((one, index) => !this.has(one) && stays(one, index)),
+        );
+        positions.delete(key);
       }
       this.add(model, positions);
     });
@@ -119,6 +135,49 @@ export class Registry {
       this.refuseIfResolved(model);
       this.observer.changed(model);
     }
+  }
+
+  /** This container's components of `key`: open decorators, closed registrations, then open implementations. */
+  private componentsOf(key: Key): readonly Model[] {
+    const registered = this.services.get(key) ?? NONE;
+    const family = familyOf(key);
+    const open = family && this.services.get(family);
+    if (!open) return registered;
+    const closed = open.map((model) => this.close(model, key as ClosedToken));
+    const decorators = closed.filter((model) => model.decorates(key));
+    return [...decorators, ...registered, ...closed.filter((model) => !model.decorates(key))];
+  }
+
+  private inherited(key: Key): readonly Model[] {
+    return !this.parent || this.replaced.has(key) ? NONE : this.parent.candidates(key);
+  }
+
+  private ownNamed(key: Key, name: string): Model | undefined {
+    const family = familyOf(key);
+    const open = family && this.names.get(family)?.get(name);
+    return this.names.get(key)?.get(name) ?? (open && this.close(open, key as ClosedToken));
+  }
+
+  /** Hides the parent's components of `key`. Its decorators see only the parent, so this container gets its own of each. */
+  private shadow(key: Key, decorators: readonly Model[]): void {
+    this.replaced.add(key);
+    this.journal.onFailure(() => this.replaced.delete(key));
+    for (const { recipe, typeArguments } of decorators) {
+      this.add(
+        this.contributed(new Model({ ...recipe, services: [key], precedence: 'normal' }, undefined, typeArguments)),
+      );
+    }
+  }
+
+  private refuseUnknownName({ name, services }: Model): void {
+    const others = services.flatMap((key) => this.candidates(key));
+    if (others.length === 0) return;
+    const remedy =
+      suggest(
+        name!,
+        others.flatMap((other) => other.name ?? []),
+      ) ?? 'Leave the name out to replace them all.';
+    throw invalid(`${nameOf(services[0]!)} has no component named "${name}" to replace.`, remedy);
   }
 
   private contributed(model: Model): Model {

@@ -57,6 +57,18 @@ export class Untyped {
   constructor(_when: Date, _count: number) {}
 }
 
+class Box<T> {
+  content?: T;
+}
+@Injectable({ deps: [value('a'), value([1]), Box] })
+export class Exact {
+  constructor(_mode: 'a' | 'b', _list: number[], _box: Box<string>) {}
+}
+interface Settings {
+  host: string;
+}
+export const configured = (settings: Settings) => Component.for(Smtp).dependsOn(settings);
+
 // @ts-expect-error the dependencies are in the wrong order
 @Injectable({ deps: [Clock, Sender] })
 export class Swapped {
