@@ -63,6 +63,26 @@ describe('barbican why', () => {
     expect([service.reason, service.winner?.label]).toEqual([reason, label]);
   });
 
+  it.each([
+    ['closed', ['Special', 'Sql'], ''],
+    ['openDecorator', ['Cached', 'Special', 'Sql'], 'container.register(repo(Repo, class Cached {}, [Repo]));'],
+    [
+      'openDecorator',
+      ['Cached(User)', 'Special', 'Sql'],
+      'container.register(repo(Repo, class Cached {}, [Repo]), plain(class Page {}, [Repo(User)]));',
+    ],
+  ])('gives the reason "%s" among the generics %j', async (reason, labels, more) => {
+    const subject = app(`
+      const Repo = generic('Repo');
+      class User {}
+      const repo = (key, type, deps = []) => Component.for(key).implementedBy(type, deps);
+      ${more}
+      container.register(repo(Repo, class Sql {}), repo(Repo(User), class Special {}));`);
+    expect(await explained(subject, 'Repo(User)')).toMatchObject([
+      { reason, candidates: labels.map((label) => ({ label })) },
+    ]);
+  });
+
   it('marks decorators', async () => {
     const subject = senders('container.register(sender(Retrying, [Sender]), sender(Smtp));');
     const { stdout } = await subject.barbican('why', 'app.mjs', 'Sender');

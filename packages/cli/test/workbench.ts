@@ -67,7 +67,7 @@ async function text(stream) {
 export function app(body: string) {
   return project({
     'app.mjs': `
-      import { all, Component, Container, lazy, named, parameter, token, value } from '@barbican/core';
+      import { all, Component, Container, generic, lazy, named, parameter, token, value } from '@barbican/core';
       import { startable } from '@barbican/facilities';
       import { interceptedBy } from '@barbican/interceptors';
       const plain = (type, deps = []) => Component.for(type).implementedBy(type, deps);

@@ -2,11 +2,23 @@ import type { ComponentDescription, Description, Finding, ServiceDescription } f
 import { errorsOf, interceptorsOf, missingIn, unanswered } from '../components';
 
 /** Why the first candidate comes first. */
-export type Reason = 'only' | 'selector' | 'child' | 'default' | 'lastDefault' | 'fallbacks' | 'first' | 'missing';
+export type Reason =
+  | 'only'
+  | 'selector'
+  | 'child'
+  | 'default'
+  | 'lastDefault'
+  | 'fallbacks'
+  | 'first'
+  | 'closed'
+  | 'openDecorator'
+  | 'missing';
 
 export interface Candidate extends ComponentDescription {
   /** Whether it wraps a later candidate. */
   readonly decorator: boolean;
+  /** Whether it is an open generic, or was made from one, for this member of its family. */
+  readonly generic: boolean;
   readonly interceptors: readonly string[];
 }
 
@@ -57,11 +69,30 @@ export function explain(description: Description, name: string): Explanation[] {
     .map((service) => explainService(description, service));
 }
 
+function candidatesOf({ components, services }: Description, service: ServiceDescription): Candidate[] {
+  const candidate = (id: number, decorator: boolean): Candidate => {
+    const component = components[id]!;
+    const generic = service.open.includes(component.closes ?? id);
+    return { ...component, decorator, generic, interceptors: interceptorsOf(component) };
+  };
+  // An open generic is closed for a key only once something needs it. Until then it stands in for that form.
+  const unclosed = service.open
+    .filter((open) => !service.components.some((id) => components[id]!.closes === open))
+    .map((id) =>
+      candidate(
+        id,
+        services.some(({ decorators }) => decorators.includes(id)),
+      ),
+    );
+  return [
+    ...unclosed.filter(({ decorator }) => decorator),
+    ...service.components.map((id) => candidate(id, service.decorators.includes(id))),
+    ...unclosed.filter(({ decorator }) => !decorator),
+  ].sort((a, b) => Number(a.inherited) - Number(b.inherited));
+}
+
 function explainService(description: Description, service: ServiceDescription): Explanation {
-  const candidates = service.components.map((id): Candidate => {
-    const component = description.components[id]!;
-    return { ...component, decorator: service.decorators.includes(id), interceptors: interceptorsOf(component) };
-  });
+  const candidates = candidatesOf(description, service);
   return {
     service: service.name,
     winner: service.selector ? null : candidates[0]!,
@@ -92,6 +123,7 @@ function explainMiss(description: Description, name: string): Explanation {
 function reasonFor(winner: Candidate, runnerUp: Candidate | undefined): Reason {
   if (runnerUp === undefined) return 'only';
   if (runnerUp.inherited && !winner.inherited) return 'child';
+  if (winner.generic !== runnerUp.generic) return winner.generic ? 'openDecorator' : 'closed';
   if (winner.precedence === 'default') return runnerUp.precedence === 'default' ? 'lastDefault' : 'default';
   return winner.precedence === 'normal' && runnerUp.precedence === 'fallback' ? 'fallbacks' : 'first';
 }

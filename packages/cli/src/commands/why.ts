@@ -12,6 +12,8 @@ const REASONS: Record<Reason, string> = {
   default: 'It wins because it is marked asDefault().',
   lastDefault: 'It wins because it is the last one marked asDefault().',
   fallbacks: 'It wins because the next candidate is marked asFallback().',
+  closed: 'It wins because a closed registration beats an open generic.',
+  openDecorator: 'It wins because an open decorator wraps closed registrations too.',
   child: "It wins because a child container's components shadow its parent's.",
   selector: 'A selector chooses among the candidates at each resolve.',
   missing: 'Nothing provides it.',
