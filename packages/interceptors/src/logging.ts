@@ -13,7 +13,9 @@ export interface Logger {
 }
 
 /** Where `@Logged` and `logged` write. Register one: `Component.for(Logger).instance(pino())`. */
-export const Logger = /* @__PURE__ */ token<Logger>('Logger');
+export const Logger = /* @__PURE__ */ token<Logger>('Logger', {
+  remedy: 'Register one: container.register(Component.for(Logger).instance(pino())).',
+});
 
 const rules = { level: oneOf(['debug', 'info', 'warn', 'error']), args: aFlag, result: aFlag, ...filterRules };
 

@@ -32,7 +32,10 @@ let installations = 0;
 
 /** The key of `connection`'s transactions. Depending on it is how `verify()` learns that they must be installed. */
 export function transactionsOf(connection: Key): Token<Database> {
-  if (!databaseKeys.has(connection)) databaseKeys.set(connection, token(`Transactions(${connection.name})`));
+  if (!databaseKeys.has(connection)) {
+    const remedy = `Add container.install(transactions({ connection: ${connection.name}, driver })).`;
+    databaseKeys.set(connection, token(`Transactions(${connection.name})`, { remedy }));
+  }
   return databaseKeys.get(connection)!;
 }
 

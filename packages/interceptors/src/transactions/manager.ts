@@ -14,7 +14,9 @@ export interface TransactionManager {
 }
 
 /** The key of the transaction manager. */
-export const TransactionManager: Token<TransactionManager> = token('TransactionManager');
+export const TransactionManager: Token<TransactionManager> = token('TransactionManager', {
+  remedy: 'Add container.install(transactions({ connection, driver })).',
+});
 
 /** `installed` gives the databases, a child container's first. It is asked again for one that was installed late. */
 export function createManager(

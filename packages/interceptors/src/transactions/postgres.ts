@@ -40,7 +40,6 @@ export function assertNoTransactionControl(sql: unknown, inTransaction: boolean)
       inFunctionBody = !/(?:^|\batomic\s+)end$/i.test(statement);
     } else if (begins.test(statement) || ends.test(statement)) {
       open = inTransaction || begins.test(statement) || /(?<!\bno\s+)\bchain$/i.test(statement);
-      if (inTransaction) break;
     }
   }
   if (!open) return;

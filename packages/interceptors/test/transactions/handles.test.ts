@@ -47,6 +47,8 @@ describe("pg's handle", () => {
     '-- why\nAbort work',
     'start  transaction',
     'ROLLBACK AND CHAIN',
+    'COMMIT/**/WORK',
+    'CREATE PROCEDURE p() BEGIN ATOMIC  END; COMMIT',
     "PREPARE TRANSACTION 'x'",
     "SELECT E'\\''; COMMIT; SELECT ''",
     "SELECT 1 AS date_e, date'2020-01-01', 1 AS a$b$; COMMIT; SELECT 1 AS a$b$",
@@ -63,15 +65,21 @@ describe("pg's handle", () => {
     'DO $$ BEGIN PERFORM 1; END $$',
     'SAVEPOINT a; ROLLBACK WORK TO a; ROLLBACK  TO SAVEPOINT a',
     'PREPARE one AS SELECT 1',
+    'CREATE FUNCTION pg_temp.g() RETURNS int BEGIN  ATOMIC SELECT CASE WHEN true THEN 1 END + 1; SELECT 2; END',
     'CREATE FUNCTION pg_temp.f() RETURNS int BEGIN ATOMIC SELECT CASE WHEN true THEN 1 END; END; SELECT 1',
   ])('runs %j in a transaction', async (text) => {
     const { run, db } = stage();
     await expect(run(() => db.query(text))).resolves.toBeDefined();
   });
 
+  it("leaves the access mode to the database's default", async () => {
+    const { run, db } = stage({ pool: { options: '-c default_transaction_read_only=on' } });
+    expect((await run(() => db.query(modeOfTransaction))).rows[0].read_only).toBe('on');
+  });
+
   it('runs a script with whole transactions outside one, but not one that would stay open', async () => {
     const { db, stored } = stage();
-    await db.query("BEGIN; INSERT INTO notes VALUES ('a'); COMMIT AND NO CHAIN;");
+    await db.query("BEGIN; INSERT INTO notes VALUES ('a'); COMMIT AND NO  CHAIN;");
     expect(await codeOf(db.query('BEGIN; COMMIT AND CHAIN'))).toBe('UNSUPPORTED_OPERATION');
     expect(await stored()).toEqual(['a']);
   });
@@ -207,6 +215,16 @@ describe("Drizzle's handle", () => {
       await beside;
     });
     expect(await stored()).toEqual(['kept']);
+  });
+});
+
+describe("PostgreSQL's errors", () => {
+  it.each([
+    ['ERROR', 'refused'],
+    ['FATAL', undefined],
+    ['PANIC', undefined],
+  ])('with severity %s count as %s', (severity, kind) => {
+    expect(pgDriver(new pg.Pool()).classify({ severity, code: '25P03' })).toBe(kind);
   });
 });
 
