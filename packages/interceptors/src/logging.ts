@@ -31,7 +31,7 @@ export interface LogOptions<T = unknown> extends InterceptOptions<T> {
 
 /** Logs each call of a class's methods, or of one method, once it has settled. */
 export function Logged(options: LogOptions = {}): OptionDecorator {
-  checkParentheses('@Logged', arguments);
+  checkParentheses('@Logged', options, arguments.length);
   return aspectDecorator(logging(options), options);
 }
 

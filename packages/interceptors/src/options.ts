@@ -45,8 +45,8 @@ export function readOptions<T extends object>(
 }
 
 /** Written bare, a decorator factory gets a class, or a member and more, and would silently do nothing. */
-export function checkParentheses(decorator: string, args: ArrayLike<unknown>): void {
-  if (args.length > 1 || typeof args[0] === 'function') {
+export function checkParentheses(decorator: string, options: unknown, argumentCount: number): void {
+  if (argumentCount > 1 || typeof options === 'function') {
     throw invalid(`${decorator} needs parentheses.`, `Write ${decorator}().`);
   }
 }

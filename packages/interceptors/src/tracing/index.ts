@@ -29,7 +29,7 @@ const rules: Record<keyof TraceOptions, Rule> = {
 
 /** Runs each call of a class's methods, or of one method, in an OpenTelemetry span. */
 export function Traced(options: TraceOptions = {}): OptionDecorator {
-  checkParentheses('@Traced', arguments);
+  checkParentheses('@Traced', options, arguments.length);
   return aspectDecorator(tracing(options), options);
 }
 

@@ -14,7 +14,7 @@ const rules = { ...transactionRules, ...filterRules };
  * A method's own decorator replaces that of its class.
  */
 export function Transactional(options: TransactionOptions & InterceptOptions = {}): OptionDecorator {
-  checkParentheses('@Transactional', arguments);
+  checkParentheses('@Transactional', options, arguments.length);
   const { methods, selfCalls, ...rest } = readOptions(options, rules, '@Transactional()');
   return aspectDecorator(aspectOf(rest), { methods, selfCalls });
 }
