@@ -3,13 +3,13 @@ import { unforward } from '../keys/dependency';
 import { isKey } from '../keys/key';
 import { isThenable } from '../ownership/disposal';
 import { assumeDuty } from '../ownership/duty';
-import { Frame, READY, type Graph, type Party } from '../ownership/frame';
+import { Frame, READY, type Party } from '../ownership/frame';
 import { BUILDING, ENDED, OPEN } from '../ownership/owner';
 import { index } from '../ownership/release';
 import { speakFor } from '../ownership/spoken-for';
 import type { Node } from '../planning/plan';
 import { abandon, failure } from './failure';
-import { after, inTurn, Pending, rescue } from './pending';
+import { inTurn, Pending, rescue } from './pending';
 
 // The steps from a component's arguments to an instance that has an owner. Every tier of execution uses these.
 
@@ -50,38 +50,53 @@ export function adopt(node: Node, raw: unknown, consumer: Frame): void {
 export function activate(frame: Frame, values: unknown[]): unknown {
   const node = frame.node!;
   if (node.simple) return completeWith(frame, instantiate(node, values, frame));
-  return after(construct(frame, values), () => {
-    assignFields(node, frame.raw, values.slice(values.length - node.fields.length));
-    return after(initialise(frame), () => {
-      complete(frame);
-      announce(frame);
-      return frame.value;
-    });
-  });
+  // Written without `after`, whose closures would be most of the cost where nothing waits.
+  const constructing = construct(frame, values);
+  return constructing ? new Pending(constructing.done, () => inject(frame, values)) : inject(frame, values);
 }
 
-export function construct(frame: Frame, values: unknown[]): unknown {
-  const node = frame.node!;
-  return after(instantiate(node, values.slice(0, node.arity), frame), (raw) => {
-    frame.raw = frame.value = raw;
-    frame.constructed = node.source.kind !== 'alias';
-    // A value or an argument that a factory hands on is its supplier's.
-    if (node.source.kind === 'factory' && isObject(raw) && values.includes(raw)) speakFor(raw);
-    let start = node.arity;
-    for (const wrapper of node.wrappers) {
-      const own = values.slice(start, (start += wrapper.dependencies.length));
-      frame.value = wrapper.wrap(frame.value, own, node.unit.model);
-    }
-  });
+function inject(frame: Frame, values: unknown[]): unknown {
+  assignFields(frame.node!, frame.raw, values);
+  const initialising = initialise(frame);
+  return initialising ? new Pending(initialising.done, () => publish(frame)) : publish(frame);
 }
 
+function publish(frame: Frame): unknown {
+  complete(frame);
+  announce(frame);
+  return frame.value;
+}
+
+/** Makes the instance and wraps it. `values` start with those of the arguments and the wrappers. */
+export function construct(frame: Frame, values: unknown[]): Pending | undefined {
+  const { arity } = frame.node!;
+  const raw = instantiate(frame.node!, values.length === arity ? values : values.slice(0, arity), frame);
+  return raw instanceof Pending
+    ? new Pending(raw.done, () => wrap(frame, raw.value, values))
+    : wrap(frame, raw, values);
+}
+
+function wrap(frame: Frame, raw: unknown, values: unknown[]): undefined {
+  const { source, arity, wrappers, unit } = frame.node!;
+  frame.raw = frame.value = raw;
+  frame.constructed = source.kind !== 'alias';
+  // A value or an argument that a factory hands on is its supplier's.
+  if (source.kind === 'factory' && isObject(raw) && values.includes(raw)) speakFor(raw);
+  for (let position = 0, start = arity; position < wrappers.length; position++) {
+    const wrapper = wrappers[position]!;
+    frame.value = wrapper.wrap(frame.value, values.slice(start, (start += wrapper.dependencies.length)), unit.model);
+  }
+}
+
+/** `values` end with those of the fields. */
 export function assignFields({ fields }: Node, instance: unknown, values: unknown[]): void {
-  fields.forEach((field, position) => {
-    const value = values[position];
-    if (value === undefined && isOptional(field)) return;
+  for (let position = 0; position < fields.length; position++) {
+    const field = fields[position]!;
+    const value = values[values.length - fields.length + position];
+    if (value === undefined && isOptional(field)) continue;
     if (field.set) field.set(instance, value);
     else (instance as Record<PropertyKey, unknown>)[field.name] = value;
-  });
+  }
 }
 
 function isOptional(field: Node['fields'][number]): boolean {
@@ -90,7 +105,9 @@ function isOptional(field: Node['fields'][number]): boolean {
 }
 
 export function initialise(frame: Frame): Pending | undefined {
-  return inTurn(frame.node!.onCreate, (hook) => {
+  const { onCreate } = frame.node!;
+  if (onCreate.length === 0) return undefined;
+  return inTurn(onCreate, (hook) => {
     const result = hook(frame.raw);
     // A fluent hook returns its instance, which is no promise to wait for even if it has a `then`.
     return result !== frame.raw && isThenable(result) ? new Pending(result, () => {}) : undefined;
@@ -140,7 +157,7 @@ export function settle(frame: Frame, takesPlace: boolean): void {
 }
 
 /** Ends a call to `resolve`. The party holds the graph only if there is something in it to dispose. */
-export function settleGraph(graph: Graph, value: unknown): unknown {
+export function settleGraph(graph: Frame, value: unknown): unknown {
   if (graph.last === undefined && !graph.unordered) return value;
   graph.value = value;
   settle(graph, false);

@@ -1,12 +1,12 @@
 import { mayHaveDisposer } from '../decorators/disposer';
 import type { Arguments } from '../keys/dependency';
-import { READY, type Frame } from '../ownership/frame';
+import { openGraph, READY, type Frame } from '../ownership/frame';
 import type { Consumer } from '../planning/plan';
 import { activate, adopt, completeWith, deliver, settleGraph } from './activation';
 import { abandon, failureAt } from './failure';
 import { evaluate, open, produce } from './interpreter';
 import type { Build, Op, Runner } from './program';
-import { claimScoped, openGraph, openScoped } from './runtime';
+import { claimScoped, openScoped } from './runtime';
 
 type Closure<T = unknown> = (frame: Frame, args: Arguments | undefined) => T;
 

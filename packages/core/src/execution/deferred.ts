@@ -1,7 +1,7 @@
 import { BarbicanError, lines } from '../errors/barbican-error';
 import type { Arguments, Dependency, Resolver } from '../keys/dependency';
 import type { Key } from '../keys/key';
-import { Frame, type Party, type Roots } from '../ownership/frame';
+import { Frame } from '../ownership/frame';
 import { BUILDING, ENDED, ENDING, OPEN, type Owner } from '../ownership/owner';
 import { release } from '../ownership/release';
 import { MAX_DEPTH, Unit, type Consumer, type Deferred } from '../planning/plan';
@@ -18,20 +18,10 @@ export function defer({ dependency }: Deferred, consumer: Frame): unknown {
   ) {
     owner.unordered = true;
   }
-  const resolver = new ConsumerResolver(new Products(consumer));
+  const resolver = new ConsumerResolver(consumer);
   if (dependency.kind === 'custom') return dependency.create(resolver);
   let result: [unknown] | undefined;
   return () => (result ??= [resolver.within(dependency.dependency)])[0];
-}
-
-/** Owns what one injected resolver makes. */
-class Products extends Frame implements Party {
-  roots: Roots | undefined = undefined;
-
-  constructor(consumer: Frame) {
-    super(consumer, consumer.lifetime, consumer, undefined, false);
-    this.state = OPEN;
-  }
 }
 
 interface Cache {
@@ -44,11 +34,13 @@ interface Cache {
 const caches = new WeakMap<Consumer, Cache>();
 
 class ConsumerResolver implements Resolver {
-  readonly #products: Products;
+  /** Owns what this resolver makes. */
+  readonly #products: Frame;
   #cache: Cache | undefined;
 
-  constructor(products: Products) {
-    this.#products = products;
+  constructor(consumer: Frame) {
+    this.#products = new Frame(consumer, consumer.lifetime, consumer, undefined, false);
+    this.#products.state = OPEN;
   }
 
   resolve<T>(dependency: Dependency<T>, args?: Arguments): T {

@@ -2,7 +2,7 @@ import { show } from '../errors/bad-input';
 import { BarbicanError } from '../errors/barbican-error';
 import type { Arguments } from '../keys/dependency';
 import { singleton } from '../lifestyles/lifestyle';
-import { Frame, Graph, type Home, type Party } from '../ownership/frame';
+import { openGraph, READY, type Cell, type Home, type Party } from '../ownership/frame';
 import { ENDING } from '../ownership/owner';
 import { lostArgument, missingParameter } from '../planning/arguments';
 import { unbound } from '../planning/needs';
@@ -33,6 +33,7 @@ export class Entry extends Consumer {
 
   constructor(private readonly plan: RootPlan) {
     super();
+    this.noteConstant();
   }
 
   protected get references(): readonly Reference[] {
@@ -95,12 +96,19 @@ export class Entry extends Consumer {
     if (args !== undefined && (typeof args !== 'object' || args === null || Array.isArray(args))) {
       throw new BarbicanError('INVALID_PARAMETER', `the arguments are ${show(args)}, not an object of values by name.`);
     }
+    if (this.accepted && hasExactly(args, this.accepted)) return;
     const names = args === undefined ? NONE : Object.keys(args);
-    const { accepted } = this;
-    if (accepted?.length === names.length && names.every((name, index) => name === accepted[index])) return;
     const fault = this.plan.fault ?? callFault(this.plan, names, within);
     if (fault) throw errorOf(new Failure(fault), party.lifetime);
     if (!within) this.accepted = names.length === 0 ? NONE : names;
+  }
+
+  private noteConstant(): void {
+    const edge = this.plan.edges[0]!;
+    const cell =
+      edge.kind === 'component' && edge.lifestyle === singleton ? (edge.unit.cell as Cell | undefined) : undefined;
+    this.isConstant = cell?.state === READY;
+    this.constant = cell?.value;
   }
 
   /** The runner until the last tier is reached. */
@@ -124,27 +132,21 @@ export class Entry extends Consumer {
 
   private interpret(party: Party, args: Arguments | undefined, canWait: boolean, continues: boolean): unknown {
     const edge = this.plan.edges[0]!;
-    const graph = new Graph(
-      party,
-      party.lifetime,
-      party instanceof Frame ? party : undefined,
-      this,
-      canWait,
-      continues,
-    );
+    const graph = openGraph(party, this, canWait, !continues);
     return run(graph, () => {
       const result = edge.kind === 'list' ? gatherItems(edge.items, graph, args) : evaluate(edge, graph, args);
       return after(result, (value) => {
-        this.isConstant = isSingleton(edge);
-        if (this.isConstant) this.constant = value;
+        this.noteConstant();
         return settleGraph(graph, value);
       });
     });
   }
 }
 
-function isSingleton(edge: Edge): boolean {
-  return edge.kind === 'component' && edge.lifestyle === singleton;
+function hasExactly(args: Arguments | undefined, names: readonly string[]): boolean {
+  let count = 0;
+  for (const name in args) if (name !== names[count++]) return false;
+  return count === names.length;
 }
 
 /** What is wrong with calling a sound plan with arguments of these names. A selector's choice is checked once it is made. */

@@ -1,11 +1,11 @@
 import { DISPOSERS } from '../decorators/disposer';
-import { READY } from '../ownership/frame';
+import { openGraph, READY } from '../ownership/frame';
 import type { Consumer } from '../planning/plan';
 import { activate, adopt, completeWith, deliver, settleGraph } from './activation';
 import { abandon, failureAt } from './failure';
 import { evaluate, open, produce } from './interpreter';
 import type { Build, Op, Runner } from './program';
-import { claimScoped, openGraph, openScoped } from './runtime';
+import { claimScoped, openScoped } from './runtime';
 
 let forbidden = false;
 let serial = 0;

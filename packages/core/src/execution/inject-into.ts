@@ -2,7 +2,7 @@ import { isObject } from '../decorators/disposer';
 import { applyFields, lineageOf } from '../decorators/reflection';
 import { unexpected } from '../errors/bad-input';
 import { isClass, token } from '../keys/key';
-import { Graph, type Lifetime } from '../ownership/frame';
+import { openGraph, type Lifetime } from '../ownership/frame';
 import { missingParameter } from '../planning/arguments';
 import { unbound } from '../planning/needs';
 import { Model, NONE } from '../registration/model';
@@ -24,7 +24,7 @@ export function injectInto<T extends object>(object: T, lifetime: Lifetime): T {
     options: [(draft) => applyFields(draft, lineageOf(type))],
   });
   const node = lifetime.container.planner.planAlone(model);
-  const graph = new Graph(lifetime, lifetime, undefined, node.unit, false, false);
+  const graph = openGraph(lifetime, node.unit);
   try {
     const fault = node.fault ?? missingParameter(node, NONE) ?? unbound(node);
     if (fault) throw new Failure(fault);

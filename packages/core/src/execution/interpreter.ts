@@ -2,7 +2,7 @@ import { invalid } from '../errors/bad-input';
 import type { Arguments } from '../keys/dependency';
 import { nameOf } from '../keys/key';
 import { convert } from '../keys/parameter-type';
-import { EMPTY, Frame, Graph, READY, type Cell } from '../ownership/frame';
+import { EMPTY, Frame, openGraph, READY, type Cell } from '../ownership/frame';
 import type { Choice, Edge, Node, Parameter } from '../planning/plan';
 import { activate, adopt, deliver, instantiate, settle } from './activation';
 import { abandon, Failure, failure, failureAt } from './failure';
@@ -48,17 +48,10 @@ export function gather(edges: readonly Edge[], frame: Frame, args?: Arguments): 
 }
 
 /** The items of `all(key)` at the root. Each gets a graph of its own, so that it can be released by itself. */
-export function gatherItems(items: readonly Edge[], whole: Graph, args?: Arguments): unknown {
+export function gatherItems(items: readonly Edge[], whole: Frame, args?: Arguments): unknown {
   const results = items.map((item) => {
     if (item.kind === 'component' && item.startsGraph && !item.lifestyle.manage) return produce(item, whole);
-    const graph = new Graph(
-      whole,
-      whole.lifetime,
-      whole,
-      item.kind === 'component' ? item.unit : whole.consumer,
-      whole.canWait,
-      true,
-    );
+    const graph = openGraph(whole, item.kind === 'component' ? item.unit : whole.consumer!, whole.canWait, false);
     (whole.items ??= new Set()).add(graph);
     return run(graph, () =>
       after(evaluate(item, graph, args), (value) => {

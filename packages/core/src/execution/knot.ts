@@ -1,4 +1,4 @@
-import { EMPTY, Frame, Graph } from '../ownership/frame';
+import { EMPTY, Frame } from '../ownership/frame';
 import type { Edge, Node } from '../planning/plan';
 import { announce, assignFields, complete, construct, initialise, settle } from './activation';
 import { abandon, failure, failureAt, giveUp } from './failure';
@@ -15,7 +15,7 @@ export function tie(node: Node, requester: Frame, gather: Gather): unknown {
   const { canWait } = requester;
   const unbuilt = node.knot!.filter((member) => cellOf(member, requester).state === EMPTY);
   const holder = holderOf(node, requester);
-  const knot = new Graph(holder, holder.lifetime, requester, node.unit, canWait, false);
+  const knot = new Frame(holder, holder.lifetime, requester, undefined, canWait, node.unit, true);
   const frames = unbuilt.map((member) => {
     const frame = claim(cellOf(member, requester), new Frame(knot, holder.lifetime, knot, member, canWait));
     frame.knot = knot;

@@ -15,8 +15,8 @@ export interface Party extends Owner {
 
 /** The graphs of one party, by the value at their root. */
 export interface Roots {
-  readonly objects: WeakMap<object, Graph>;
-  primitives?: Map<unknown, Graph>;
+  readonly objects: WeakMap<object, Frame>;
+  primitives?: Map<unknown, Frame>;
 }
 
 /** A container or a scope, as its instances see it. */
@@ -87,9 +87,14 @@ export class Cell implements Slot {
   }
 }
 
-/** One construction, and then the owner of its instance and of the transients that went into it. */
-export class Frame extends Owner {
-  /** The instance without its wrappers, and with them. */
+/**
+ * One construction, and then the owner of its instance and of the transients that went into it. A frame with no `node`
+ * has no instance: it is what one call to `resolve` made, the members of a field cycle, or an injected resolver.
+ *
+ * These are one class because V8 keeps a call site fast for at most four shapes, and there are three other owners.
+ */
+export class Frame extends Owner implements Party {
+  /** The instance without its wrappers, and with them. For a graph, `value` is what is at its root. */
   raw: unknown = undefined;
   value: unknown = undefined;
   constructed = false;
@@ -104,6 +109,12 @@ export class Frame extends Owner {
   knot: Frame | undefined = undefined;
   /** The cells of the components that are shared in its graph, or bound to it. */
   shared: Map<Unit, Cell> | undefined = undefined;
+  /** For a graph: the earlier one whose root is the same value. */
+  shadowed: Frame | undefined = undefined;
+  /** For a graph with `all(key)` at its root: the graphs of the items, which can be released one by one. */
+  items: Set<Frame> | undefined = undefined;
+  /** For a resolver: the graphs that it has resolved. */
+  roots: Roots | undefined = undefined;
 
   /**
    * @param parent - who owns it.
@@ -116,16 +127,10 @@ export class Frame extends Owner {
     public requester: Frame | undefined,
     readonly node: Node | undefined,
     readonly canWait: boolean,
+    consumer: Consumer | undefined = node?.unit,
+    readonly startsGraph = !!node?.startsGraph,
   ) {
-    super(parent, BUILDING);
-  }
-
-  get startsGraph(): boolean {
-    return !!this.node?.startsGraph;
-  }
-
-  override get consumer(): Consumer | undefined {
-    return this.node?.unit;
+    super(parent, BUILDING, consumer);
   }
 
   override get label(): string | undefined {
@@ -148,30 +153,16 @@ export class Frame extends Owner {
   }
 }
 
-/** A frame that has no instance of its own: what one call to `resolve` made, or the members of a field cycle. */
-export class Graph extends Frame {
-  /** The earlier graph whose root is the same value. */
-  shadowed: Graph | undefined = undefined;
-  /** With `all(key)` at the root, the graphs of its items, which can be released one by one. */
-  items: Set<Graph> | undefined = undefined;
-
-  /** @param continues - whether it is part of its requester's graph, as what `lazy` resolves is. */
-  constructor(
-    parent: Owner,
-    lifetime: Lifetime,
-    requester: Frame | undefined,
-    private readonly root: Consumer,
-    canWait: boolean,
-    private readonly continues: boolean,
-  ) {
-    super(parent, lifetime, requester, undefined, canWait);
-  }
-
-  override get startsGraph(): boolean {
-    return !this.continues;
-  }
-
-  override get consumer(): Consumer {
-    return this.root;
-  }
+/** The frame of one call to `resolve`. What `lazy` resolves starts no graph: it is part of its consumer's. */
+export function openGraph(party: Party, root: Consumer, canWait = false, startsGraph = true): Frame {
+  const { lifetime } = party;
+  return new Frame(
+    party,
+    lifetime,
+    party === lifetime ? undefined : (party as Frame),
+    undefined,
+    canWait,
+    root,
+    startsGraph,
+  );
 }

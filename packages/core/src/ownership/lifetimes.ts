@@ -1,9 +1,9 @@
 import { warning } from '../diagnostics/warnings';
 import type { Finding } from '../errors/barbican-error';
-import type { Unit } from '../planning/plan';
+import { Unit } from '../planning/plan';
 import type { Planner } from '../planning/planner';
 import { andThen, end, type Mishap, type Rest } from './disposal';
-import { Graph, type Cell, type Home, type Lifetime, type Roots } from './frame';
+import { Frame, type Cell, type Home, type Lifetime, type Roots } from './frame';
 import { Errand, FINISHED, OPEN, Owner } from './owner';
 
 /** How many unreleased graphs a container holds before it warns. */
@@ -30,7 +30,7 @@ export class ContainerLifetime extends Owner implements Home {
   readonly supplied = undefined;
   roots: Roots | undefined = undefined;
   /** Owns the scopes and child containers, which end before anything that the container holds itself. */
-  readonly inner = new Owner(this, OPEN);
+  readonly inner = new Errand(this);
   /** Owns the `beforeDispose` hooks. It has no parent, so they run while nothing counts as ending. */
   private hooks: Owner | undefined = undefined;
   /** Shared by a whole family of containers, whose scopes all hold the components of their ancestors. */
@@ -75,7 +75,7 @@ export class ContainerLifetime extends Owner implements Home {
 
   /** Returns the function that removes the hook again. */
   beforeEnd(hook: () => unknown): () => void {
-    const hooks = (this.hooks ??= new Owner(undefined, OPEN));
+    const hooks = (this.hooks ??= new Errand(undefined));
     const errand = new Errand(hooks, hook);
     hooks.link(errand);
     return () => void (errand.linked && hooks.unlink(errand));
@@ -97,10 +97,10 @@ export class ContainerLifetime extends Owner implements Home {
 
   override link(child: Owner): void {
     super.link(child);
-    if (!(child instanceof Graph) || ++this.unreleased < UNRELEASED_LIMIT || this.warned) return;
+    if (!isGraph(child) || ++this.unreleased < UNRELEASED_LIMIT || this.warned) return;
     this.warned = true;
-    const path = child.consumer
-      .uses()
+    const path = child
+      .consumer!.uses()
       .slice(0, 1)
       .map(({ model }) => model.label);
     const what = `the container holds ${UNRELEASED_LIMIT} resolved graphs that wait to be disposed, such as ${path[0] ?? 'a factory'}.`;
@@ -109,7 +109,7 @@ export class ContainerLifetime extends Owner implements Home {
 
   override unlink(child: Owner): void {
     super.unlink(child);
-    if (child instanceof Graph) this.unreleased--;
+    if (isGraph(child)) this.unreleased--;
   }
 
   override markEnded(): void {
@@ -128,4 +128,8 @@ export class ContainerLifetime extends Owner implements Home {
     const rest = children.reduce<Rest>((before, child) => andThen(before, () => child.prepare(mishaps)), undefined);
     return (this.preparation = andThen(rest, () => this.hooks && end(this.hooks, mishaps)));
   }
+}
+
+function isGraph(owner: Owner): boolean {
+  return owner instanceof Frame && !(owner.consumer instanceof Unit);
 }

@@ -15,7 +15,7 @@ export const FINISHED = Symbol();
  * An owner knows its parent from the start, but the parent holds it only once there is something to dispose. Until
  * then it is garbage as soon as its users are.
  */
-export class Owner {
+export abstract class Owner {
   last: Owner | undefined = undefined;
   previous: Owner | undefined = undefined;
   private next: Owner | undefined = undefined;
@@ -32,15 +32,12 @@ export class Owner {
   progress = 0;
   private waiters: (() => void)[] | undefined = undefined;
 
+  /** @param consumer - decides its place among its siblings. */
   constructor(
     readonly parent: Owner | undefined,
     public state: number,
+    readonly consumer?: Consumer,
   ) {}
-
-  /** What decides its place among its siblings. */
-  get consumer(): Consumer | undefined {
-    return undefined;
-  }
 
   /** Whether components that containers hold can be among what it owns. */
   get isContainer(): boolean {
@@ -127,25 +124,22 @@ export class Owner {
   }
 }
 
-/** An owner of nothing, with one thing to do at its end. */
+/** An owner with no instance, and at most one thing to do at its end. */
 export class Errand extends Owner {
   constructor(
-    parent: Owner,
-    private readonly errand: () => unknown,
-    private readonly behalf?: Consumer,
+    parent: Owner | undefined,
+    private readonly errand?: () => unknown,
+    consumer?: Consumer,
   ) {
-    super(parent, OPEN);
-  }
-
-  override get consumer(): Consumer | undefined {
-    return this.behalf;
+    super(parent, OPEN, consumer);
   }
 
   override get label(): string | undefined {
-    return this.parent!.label;
+    return this.parent?.label;
   }
 
   override step(index: number): unknown {
-    return index === 0 ? (0, this.errand)() : FINISHED;
+    const { errand } = this;
+    return errand && index === 0 ? errand() : FINISHED;
   }
 }

@@ -1,12 +1,12 @@
 import { isObject } from '../decorators/disposer';
 import { andThen, end, report, type Mishap } from './disposal';
-import { Graph, type Party } from './frame';
+import { Frame, type Party } from './frame';
 import { OPEN } from './owner';
 
-type Index = Pick<Map<unknown, Graph>, 'get' | 'delete'> & { set(root: unknown, graph: Graph): unknown };
+type Index = Pick<Map<unknown, Frame>, 'get' | 'delete'> & { set(root: unknown, graph: Frame): unknown };
 
 /** Lets `release` find `graph` by the value at its root. An object is held weakly, so this alone keeps nothing alive. */
-export function index(party: Party, graph: Graph): void {
+export function index(party: Party, graph: Frame): void {
   if (!isObject(graph.value) && !graph.needed) return;
   const roots = indexOf(party, graph.value);
   const earlier = roots.get(graph.value);
@@ -24,7 +24,7 @@ export async function release(party: Party, root: unknown): Promise<void> {
   else roots.delete(root);
   if (!graph) return;
   const mishaps: Mishap[] = [];
-  const whole = graph.parent instanceof Graph && graph.parent.items?.delete(graph) ? graph.parent : undefined;
+  const whole = graph.parent instanceof Frame && graph.parent.items?.delete(graph) ? graph.parent : undefined;
   // What the items of `all(key)` share ends with the last of them.
   const rest = andThen(end(graph, mishaps), () => {
     if (whole?.state === OPEN && (whole.items!.size === 0 || !whole.last)) return end(whole, mishaps);

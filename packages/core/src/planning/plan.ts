@@ -168,6 +168,8 @@ export class Node implements Links {
   // The model as it was, so that a construction in flight is not changed under its feet.
   readonly source: Source;
   readonly lifestyle: Lifestyle;
+  /** Singleton, scoped and pooled components outlive the graph that first asked for them, so they start their own. */
+  readonly startsGraph: boolean;
   readonly wrappers: readonly Wrapper[];
   readonly fields: readonly Field[];
   readonly onCreate: readonly Hook[];
@@ -199,6 +201,7 @@ export class Node implements Links {
     const isAlias = model.source.kind === 'alias';
     this.source = model.source;
     this.lifestyle = toLifestyle(model.lifestyle);
+    this.startsGraph = this.lifestyle.heldBy === 'container' || this.lifestyle.heldBy === 'scope';
     this.wrappers = isAlias ? NONE : model.wrappers;
     this.fields = isAlias ? NONE : model.fields;
     this.onCreate = isAlias ? NONE : model.onCreate;
@@ -207,11 +210,6 @@ export class Node implements Links {
 
   get label(): string {
     return this.unit.model.label;
-  }
-
-  /** Singleton, scoped and pooled components outlive the graph that first asked for them, so they start their own. */
-  get startsGraph(): boolean {
-    return this.lifestyle.heldBy === 'container' || this.lifestyle.heldBy === 'scope';
   }
 
   /** A singleton that exists has nothing left to build, whatever is registered after it. */

@@ -49,6 +49,8 @@ export interface Points extends Listeners {
 export class Extensions {
   private readonly lists: { [P in keyof Points]?: readonly Points[P][] } = {};
 
+  private isEmpty = true;
+
   constructor(private readonly parent: Extensions | undefined) {}
 
   own<P extends keyof Points>(point: P): readonly Points[P][] {
@@ -57,6 +59,7 @@ export class Extensions {
 
   /** Nearest first, so that a child shadows its parent. */
   get<P extends keyof Points>(point: P): readonly Points[P][] {
+    if (this.isEmpty && !this.parent) return NONE;
     const inherited = this.parent?.get(point) ?? NONE;
     return inherited.length === 0 ? this.own(point) : [...this.own(point), ...inherited];
   }
@@ -83,6 +86,7 @@ export class Extensions {
   add<P extends keyof Points>(point: P, item: Points[P]): () => void {
     const lists = this.lists as Record<P, readonly Points[P][]>;
     lists[point] = [...this.own(point), item];
+    this.isEmpty = false;
     let present = true;
     return () => {
       const index = present ? lists[point].indexOf(item) : -1;
