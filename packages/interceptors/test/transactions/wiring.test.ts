@@ -228,6 +228,13 @@ describe('transactions()', () => {
     expect(entries).toEqual(['begin', 'create', 'commit']);
   });
 
+  it('makes the database installed first the default', async () => {
+    const { container, entries } = setUp(plainDao(transactional()));
+    container.install(transactions({ connection: Archive, driver: journal().driver }));
+    await container.resolve(PlainDao).create();
+    expect(entries).toEqual(['begin', 'create', 'commit']);
+  });
+
   it("lets a child container shadow its parent's database", async () => {
     const parent = setUp();
     const own = journal();
