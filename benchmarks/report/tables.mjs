@@ -49,6 +49,7 @@ const sections = {
     ['100 nodes', 'graph100'],
     ['16 graphs', 'graphs16'],
     ['Request', 'request'],
+    ['With a disposer', 'disposing'],
     ['All of 10', 'all'],
     ['Async graph', 'async'],
   ],

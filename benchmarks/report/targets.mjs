@@ -22,6 +22,7 @@ const targets = [
   { work: 'graphs16', against: peers, speed: 8 },
   { work: 'graphs16', note: 'no generated code', subject: 'barbican-no-codegen', against: withoutCodegen, speed: 1.3 },
   { work: 'request', against: peers, speed: 5 },
+  { work: 'disposing', against: peers, speed: 5 },
   { work: 'all', against: collecting, speed: 1.3 },
   { work: 'cold', against: ['inversify', 'inversify-jit', 'tsyringe', 'awilix'], speed: 2 },
   { work: 'cold', against: peers, cost: 2 },

@@ -26,7 +26,7 @@ export const hand = {
   request: ({ nodes, roots: [root] }) => `
     ${lines(nodes.filter(isScoped), declaration)}
     const result = ${root.key};
-    await ${nodes.find((node) => node.disposable).key}.dispose();`,
+    await ${nodes.flatMap((node) => (node.disposable ? `${node.key}.dispose()` : []))[0]};`,
   registerAll: (nodes) => `${lines(nodes, declaration)} const plugins = () => [${list(nodes, keyOf)}];`,
   resolveAll: 'plugins()',
 };

@@ -32,11 +32,11 @@ export function layers(prefix, size) {
   return { nodes, roots: nodes };
 }
 
-/** Three scoped components and two singletons. The session has two consumers and needs disposing. */
-export function request(prefix) {
+/** Three scoped components and two singletons. The session has two consumers, and may need disposing. */
+export function request(prefix, disposable) {
   const database = node(`${prefix}Database`, 'singleton');
   const logger = node(`${prefix}Logger`, 'singleton');
-  const session = node(`${prefix}Session`, 'scoped', [database], { disposable: true });
+  const session = node(`${prefix}Session`, 'scoped', [database], { disposable });
   const repository = node(`${prefix}Repository`, 'scoped', [session]);
   const handler = node(`${prefix}Handler`, 'scoped', [repository, session, logger]);
   return { nodes: [database, logger, session, repository, handler], roots: [handler] };

@@ -39,6 +39,18 @@ function work(id, title, { graph, scene = rotation, check = checkGraph, ...rest 
   };
 }
 
+const requestWork = (id, title, disposable) =>
+  work(id, title, {
+    graph: (prefix) => request(prefix, disposable),
+    entrants: wirings.filter((wiring) => wiring.request),
+    warmUpMs: 250,
+    scene: (wiring, graph) => ({
+      define: lines(graph.nodes, wiring.define),
+      register: wiring.register(graph.nodes),
+      operation: loop(wiring.request(graph)),
+    }),
+  });
+
 const withTransients = wirings.filter((wiring) => !wiring.singletonsOnly);
 
 export const resolving = [
@@ -61,16 +73,8 @@ export const resolving = [
     entrants: [...withTransients, barbicanWithoutCodegen],
     warmUpMs: 350,
   }),
-  work('request', 'Request scope', {
-    graph: request,
-    entrants: wirings.filter((wiring) => wiring.request),
-    warmUpMs: 250,
-    scene: (wiring, graph) => ({
-      define: lines(graph.nodes, wiring.define),
-      register: wiring.register(graph.nodes),
-      operation: loop(wiring.request(graph)),
-    }),
-  }),
+  requestWork('request', 'Request scope', false),
+  requestWork('disposing', 'Request scope with a disposer', true),
   work('all', 'All of 10 singletons', {
     graph: (prefix) => forest(prefix, 10, { size: 1, lifestyle: 'singleton' }),
     entrants: classWirings.filter((wiring) => wiring.registerAll),

@@ -86,6 +86,7 @@ export function destroyMethodsOf(prototype: object | null): readonly Method[] {
 
 /** Gives `model` what a class's decorators ask for. Fields and `@OnInit` apply only where the container constructs it. */
 export function applyDecorators(model: ComponentModel, lineage: readonly Ancestor[], constructs: boolean): void {
+  if (lineage.every(isPlain)) return;
   if (constructs) applyFields(model, lineage);
   for (const { record } of lineage) {
     const { init, destroy } = record;
@@ -102,6 +103,10 @@ export function applyDecorators(model: ComponentModel, lineage: readonly Ancesto
   for (const { type, record } of lineage) {
     record.decorations?.forEach(({ option, member }) => option(model, { member, declaredBy: type }));
   }
+}
+
+function isPlain({ record }: Ancestor): boolean {
+  return !(record.fields ?? record.init ?? record.destroy ?? record.decorations);
 }
 
 /** A field that a subclass declares again takes the place of its parent's, unless it is `#private`. */

@@ -1,8 +1,9 @@
 import { mayHaveDisposer } from '../decorators/disposer';
 import type { Arguments } from '../keys/dependency';
+import type { Class } from '../keys/key';
 import { openGraph, READY, type Frame } from '../ownership/frame';
 import type { Consumer } from '../planning/plan';
-import { activate, adopt, completeWith, deliver, settleGraph } from './activation';
+import { activate, adopt, deliver, instantiate, settleGraph } from './activation';
 import { abandon, failureAt } from './failure';
 import { evaluate, open, produce } from './interpreter';
 import type { Build, Op, Runner } from './program';
@@ -54,12 +55,20 @@ function list(ops: readonly Op[]): Closure<unknown[]> {
   };
 }
 
-function simple(op: Build): Closure {
-  const { node, alwaysOwned } = op;
-  const create = call(op);
+/** Calls a constructor or a factory. The usual arities are spelt out, which saves an array and a spread. */
+function simple({ node, inputs, alwaysOwned }: Build): Closure {
+  const Type = (node.source as { type?: Class }).type!;
+  const arity = Type && inputs.length <= 4 ? inputs.length : -1;
+  const [a, b, c, d] = (arity < 0 ? [list(inputs)] : inputs.map(closure)) as [Closure, Closure, Closure, Closure];
   return (frame, args) => {
     try {
-      const instance = create(frame, args);
+      let instance: unknown;
+      if (arity === 0) instance = new Type();
+      else if (arity === 1) instance = new Type(a(frame, args));
+      else if (arity === 2) instance = new Type(a(frame, args), b(frame, args));
+      else if (arity === 3) instance = new Type(a(frame, args), b(frame, args), c(frame, args));
+      else if (arity === 4) instance = new Type(a(frame, args), b(frame, args), c(frame, args), d(frame, args));
+      else instance = instantiate(node, a(frame, args) as unknown[], frame);
       if (alwaysOwned || mayHaveDisposer(instance)) adopt(node, instance, frame);
       return instance;
     } catch (error) {
@@ -85,40 +94,15 @@ function scoped(op: Build): Closure {
   };
 }
 
-function framed(op: Build): Closure {
-  const isSimple = op.node.simple;
-  const first = isSimple ? call(op) : list(op.inputs);
+function framed({ inputs }: Build): Closure {
+  const values = list(inputs);
   return (frame, args) => {
     let result: unknown;
     try {
-      result = first(frame, args);
-      result = isSimple ? completeWith(frame, result) : activate(frame, result as unknown[]);
+      result = activate(frame, values(frame, args));
     } catch (error) {
       throw abandon(frame, error);
     }
     return deliver(frame, result);
   };
-}
-
-/** Calls a constructor or a factory. The usual arities are spelt out, which saves an array and a spread. */
-function call({ node: { source }, inputs }: Build): Closure {
-  if (source.kind !== 'class') {
-    const create = (source as { create: unknown }).create as (...values: unknown[]) => unknown;
-    const values = list(inputs);
-    return inputs.length === 0 ? () => create() : (frame, args) => create(...values(frame, args));
-  }
-  const Type = source.type;
-  if (inputs.length > 4) {
-    const values = list(inputs);
-    return (frame, args) => new Type(...values(frame, args));
-  }
-  const [a, b, c, d] = inputs.map(closure) as [Closure, Closure, Closure, Closure];
-  const byArity: Closure[] = [
-    () => new Type(),
-    (frame, args) => new Type(a(frame, args)),
-    (frame, args) => new Type(a(frame, args), b(frame, args)),
-    (frame, args) => new Type(a(frame, args), b(frame, args), c(frame, args)),
-    (frame, args) => new Type(a(frame, args), b(frame, args), c(frame, args), d(frame, args)),
-  ];
-  return byArity[inputs.length]!;
 }

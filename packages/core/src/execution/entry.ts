@@ -152,7 +152,7 @@ function hasExactly(args: Arguments | undefined, names: readonly string[]): bool
 /** What is wrong with calling a sound plan with arguments of these names. A selector's choice is checked once it is made. */
 function callFault({ references, parameters }: RootPlan, names: readonly string[], within: boolean): Fault | undefined {
   for (const { target, route } of references) {
-    if (route.deferred || route.chosenBy) continue;
+    if (route.deferred || route.chosenBy || (target.startsGraph && names.length === 0)) continue;
     const fault = missingParameter(target, names) ?? (within ? undefined : unbound(target));
     if (fault) return fault;
   }

@@ -42,7 +42,6 @@ function isReady({ stage, references }: Node): boolean {
 }
 
 function analyseAlone(node: Node): void {
-  if (hasNeeds(node)) updateNeeds(node);
   findReceiver(node);
   conclude(node);
   inheritFault(node);
@@ -102,7 +101,12 @@ function findReceiver(node: Node): void {
 function conclude(node: Node): void {
   let below = 0;
   let deepest: Node | undefined;
-  for (const { target, route } of node.references) {
+  let takesArguments = false;
+  let mayNeed = node.lifestyle.heldBy === 'scope' || !!node.lifestyle.boundTo;
+  for (let index = 0; index < node.references.length; index++) {
+    const { target, route } = node.references[index]!;
+    takesArguments ||= target.receiver.parameters.length > 0 || !!route.parameters;
+    mayNeed ||= !!(target.needs ?? route.chosenBy);
     // A knot is built side by side, not one member inside the other.
     if (route.deferred || target.depth <= below || (node.knot && node.knot === target.knot)) continue;
     below = (deepest = target).depth;
@@ -112,8 +116,10 @@ function conclude(node: Node): void {
     addFault(node, { problem: { code: 'TOO_DEEP' }, trail: trailOf([node, deepest!]), culprit: node });
 
   if (node.parameters.length > 0 && node.lifestyle.heldBy !== 'consumer') addFault(node, missingParameter(node, NONE));
-  if (node.receiver === node) for (const fault of argumentFaults(node)) addFault(node, through(node, fault));
-  if (hasNeeds(node)) for (const fault of unmetNeeds(node)) addFault(node, fault);
+  if (takesArguments && node.receiver === node)
+    for (const fault of argumentFaults(node)) addFault(node, through(node, fault));
+  if (mayNeed) updateNeeds(node);
+  if (mayNeed) for (const fault of unmetNeeds(node)) addFault(node, fault);
 
   const { source, unit } = node;
   node.simple =
@@ -122,7 +128,7 @@ function conclude(node: Node): void {
     node.wrappers.length + node.onCreate.length === 0 &&
     !node.owns &&
     !node.knot &&
-    unit.registry.extensions.get('created').length + unit.registry.extensions.get('destroyed').length === 0;
+    !unit.registry.extensions.watchesInstances();
   node.stage = 'analysed';
 }
 
@@ -158,11 +164,12 @@ function inheritFault(node: Node): boolean {
 }
 
 export function firstFault({ faults, references }: Links, node?: Node): Fault | undefined {
-  for (const fault of faults) if (!fault.route?.deferred) return fault;
-  for (const { target, route } of references) {
+  const own = faults.length > 0 ? faults.find(({ route }) => !route?.deferred) : undefined;
+  for (let index = 0; !own && index < references.length; index++) {
+    const { target, route } = references[index]!;
     if (target.fault && !route.deferred && !route.chosenBy) return node ? through(node, target.fault) : target.fault;
   }
-  return undefined;
+  return own;
 }
 
 /** Runs `update` on each node, and again on the consumers of each that changed. */
@@ -183,12 +190,6 @@ function addFault(node: Node, fault: Fault | undefined): void {
 /** Whether an edge may give an object that is no component's. */
 function isSupplied(edge: Edge): boolean {
   return edge.kind === 'parameter' || (edge.kind === 'constant' && isObject(edge.value));
-}
-
-function hasNeeds({ lifestyle, references }: Node): boolean {
-  if (lifestyle.heldBy === 'scope' || lifestyle.boundTo) return true;
-  for (const { target, route } of references) if (target.needs || route.chosenBy) return true;
-  return false;
 }
 
 function isCyclic(group: readonly Node[], successors: Successors<Node>): boolean {

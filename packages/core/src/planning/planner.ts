@@ -54,7 +54,14 @@ export class Planner implements Catalogue, RegistryObserver {
         this.complete(target);
         if (target.depth > depth) depth = target.depth;
       }
-      return { edges, references, faults, parameters, depth, fault: firstFault(linker) };
+      return {
+        edges: edges.slice(),
+        references: references.slice(),
+        faults,
+        parameters,
+        depth,
+        fault: firstFault(linker),
+      };
     });
   }
 
@@ -225,8 +232,9 @@ export class Planner implements Catalogue, RegistryObserver {
     // A resolver or a forward() that had no answer may have one after any change.
     if (watched && linker.faults.length > 0) this.watch(ANYTHING, node);
     node.dependencies = dependencies;
-    node.edges = linker.edges;
-    node.references = linker.references;
+    // An array that has grown by `push` has room to spare, and these are kept.
+    node.edges = linker.edges.slice();
+    node.references = linker.references.slice();
     node.faults = linker.faults;
     node.parameters = linker.parameters;
     node.owns = linker.defers;

@@ -75,6 +75,10 @@ export class Extensions {
     return this.lists.resolvers !== undefined || this.lists.selectors !== undefined || !!this.parent?.mayRedirect();
   }
 
+  watchesInstances(): boolean {
+    return !!(this.lists.created?.length || this.lists.destroyed?.length || this.parent?.watchesInstances());
+  }
+
   selectorsOf(key: Key): readonly Selector[] {
     const selectors = this.get('selectors');
     return selectors.length === 0
