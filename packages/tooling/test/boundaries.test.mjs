@@ -32,7 +32,7 @@ const cases = [
 ];
 
 const allowed = {
-  'core/src/index.ts': "import 'reflect-metadata'; export * from './execution/x';",
+  'core/src/index.ts': "import 'reflect-metadata/lite'; export * from './execution/x';",
   'core/src/execution/x.ts': "export * from '../planning/x';",
   'core/src/planning/x.ts': 'export class X {}',
   'facilities/src/index.ts': "export * from '@barbican/core';",
