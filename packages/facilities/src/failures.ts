@@ -11,13 +11,18 @@ export interface Failure {
 
 /** One error that names every failure, and carries what was thrown unchanged. The first failure is its cause. */
 export function combine(code: string, failures: readonly Failure[], summary?: string): BarbicanError {
-  const lines = failures.map(({ what, error }) => `${what}: ${messageOf(error).replaceAll('\n', '\n  ')}`);
+  const lines = failures.map(({ what, error }) => `${what}: ${reasonOf(error)}`);
   const component = failures.find((failure) => failure.component !== undefined)?.component;
   return new BarbicanError(code, (summary ? [summary, ...lines] : lines).join('\n  '), {
     path: component === undefined ? [] : [component],
     cause: failures[0]?.error,
     errors: failures.map(({ error }) => error),
   });
+}
+
+/** What went wrong, indented for the message of an error that has `error` for its cause. Anything can be thrown. */
+export function reasonOf(error: unknown): string {
+  return messageOf(error).replaceAll('\n', '\n  ');
 }
 
 function messageOf(error: unknown): string {

@@ -35,14 +35,34 @@ it('lets a mock be prepared before anything needs it', () => {
   expect([clock.now(), clock.zone]).toEqual([7, 'UTC']);
 });
 
-it("works with node:test's mock functions", () => {
-  container = new Container().install(autoMock(() => nodeMock.fn()));
+it.each([
+  ['mock.fn', nodeMock.fn],
+  ['() => mock.fn()', () => nodeMock.fn()],
+])("works with node:test's %s", (_, maker) => {
+  container = new Container().install(autoMock(maker));
   const Now = token('Now');
   mockOf(container, Mailer).send.mock.mockImplementation(() => 'sent');
   mockOf(container, Now).mock.mockImplementation(() => 7);
   const [mailer, now] = injected(Mailer, Now);
   expect([mailer.send('ann'), now()]).toEqual(['sent', 7]);
   expect([...mailer.send.mock.calls[0].arguments]).toEqual(['ann']);
+});
+
+it('does not start a class that is replaced under its own key too', async () => {
+  const started = jest.fn();
+  @Startable()
+  @Injectable({ provides: Mailer })
+  class SmtpMailer {
+    start() {
+      started();
+    }
+  }
+  const fake = {};
+  container.register(SmtpMailer).replace(Component.for(Mailer, SmtpMailer).instance(fake));
+  await start(container);
+  expect(container.resolve(Mailer)).toBe(fake);
+  expect(started).not.toHaveBeenCalled();
+  await container.dispose();
 });
 
 it('mocks a token that stands for a function', () => {
@@ -180,7 +200,7 @@ describe('bad input', () => {
   it.each([
     [() => autoMock(), 'but got undefined'],
     [() => autoMock(jest.fn()), 'but got one that returns undefined'],
-    [() => autoMock(nodeMock.fn), 'pass () => mock.fn()'],
+    [() => autoMock(Map.prototype.keys), 'but got one that throws'],
     [() => mockOf(Mailer), 'mockOf() needs a container'],
     [() => mockOf(container), 'needs a key, but got undefined'],
     [() => mockOf(container, all(Mailer)), 'needs a key, but got all(Mailer)'],

@@ -30,7 +30,9 @@ export function* checkEntries(container: Container, entries: readonly Entry[], m
     } else if (!entry.addition) {
       yield mismatch(`the entry ${quote(entry.name)}`, entry, found, components, 'components');
     }
-    for (const reference of entry.references.values()) yield* checkReference(reference, components, 'components');
+    for (const reference of entry.references.values()) {
+      yield* checkReference(reference, matches.meantBy(reference.name, components), components, 'components');
+    }
   }
 }
 
@@ -106,13 +108,18 @@ function* checkUses(entry: Entry, component: ComponentInfo, container: Container
       const problem = `${label} came to depend on ${quote(name)} only after it was configured.`;
       yield error(problem, at, 'Install the configuration after whatever adds that dependency.', [label]);
     } else if (!isKey(target)) {
-      yield* checkReference(target, container.components(meant[0]), `components of ${name}`);
+      const candidates = container.components(meant[0]);
+      yield* checkReference(target, meantBy(target.name, candidates), candidates, `components of ${name}`);
     }
   }
 }
 
-function* checkReference(reference: Reference, candidates: readonly ComponentInfo[], among: string): Iterable<Report> {
-  const found = meantBy(reference.name, candidates);
+function* checkReference(
+  reference: Reference,
+  found: readonly ComponentInfo[],
+  candidates: readonly ComponentInfo[],
+  among: string,
+): Iterable<Report> {
   if (found.length !== 1) yield mismatch(quote(reference.name), reference, found, candidates, among);
 }
 

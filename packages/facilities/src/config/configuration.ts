@@ -1,5 +1,6 @@
-import { fileURLToPath } from 'node:url';
 import { BarbicanError, type Container, type Installer } from '@barbican/core';
+import { checkOptions, invalidRegistration, kindOf } from '../bad-input';
+import { pathOf } from '../node/paths';
 import { checkEntries, checkEnvironment } from './checks';
 import { EntryLoader, inTurn, type OptionFactory } from './entry-loader';
 import { ExpansionBudget } from './files/limits';
@@ -8,7 +9,6 @@ import { ENTRY_KEYS, mergeLayers } from './layers';
 import { Matches } from './matches';
 import { rewire } from './rewire';
 import { Substitution, type Variables } from './substitution';
-import { suggest } from './suggestion';
 
 /** Settings for {@link configuration}. */
 export interface ConfigurationOptions {
@@ -20,8 +20,6 @@ export interface ConfigurationOptions {
   readonly options?: Readonly<Record<string, OptionFactory>>;
 }
 
-const SETTINGS = ['environment', 'env', 'options'];
-
 /**
  * Reads a YAML or JSON file, and gives an installer that applies it to the components registered before and after.
  * Faults in the file reject here; entries that do not fit the components are reported by `verify()`.
@@ -29,7 +27,7 @@ const SETTINGS = ['environment', 'env', 'options'];
  * @example container.install(await configuration('barbican.yaml', { environment: 'production' }));
  */
 export async function configuration(file: string | URL, settings: ConfigurationOptions = {}): Promise<Installer> {
-  const path = pathOf(file);
+  const path = pathOf(file, 'the file for configuration()');
   checkSettings(settings);
   const { environment, env = process.env, options = {} } = settings;
   const factories = new Map(Object.entries(options));
@@ -56,30 +54,17 @@ export async function configuration(file: string | URL, settings: ConfigurationO
   };
 }
 
-function pathOf(file: string | URL): string {
-  if (typeof file === 'string' && file !== '') return file;
-  if ((file as URL | undefined)?.protocol === 'file:') return fileURLToPath(file);
-  throw badCall("takes a file's path or file URL.");
-}
-
 function checkSettings(settings: ConfigurationOptions): void {
-  if (!isRecord(settings)) throw badCall(`takes { ${SETTINGS.join(', ')} } as its second argument.`);
-  const unknown = Object.keys(settings).find((key) => !SETTINGS.includes(key));
-  if (unknown) throw badCall(`has no setting "${unknown}".\n  ${suggest(unknown, SETTINGS, 'settings')}`);
-
+  checkOptions(settings, ['environment', 'env', 'options'], 'configuration', invalidRegistration);
   const { environment = '', env = {}, options = {} } = settings;
   if (typeof environment !== 'string') throw badCall('takes a name for "environment".');
-  if (!isRecord(env)) throw badCall('takes an object of variables for "env".');
-  if (!isRecord(options)) throw badCall('takes an object for "options", such as { transactional }.');
+  if (kindOf(env) !== 'an object') throw badCall('takes an object of variables for "env".');
+  if (kindOf(options) !== 'an object') throw badCall('takes an object for "options", such as { transactional }.');
   for (const [key, factory] of Object.entries(options)) {
     if (ENTRY_KEYS.includes(key))
       throw badCall(`cannot take an option called "${key}": entries have that key already.`);
     if (typeof factory !== 'function') throw badCall(`takes a function for the option "${key}".`);
   }
-}
-
-function isRecord(value: unknown): boolean {
-  return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
 
 function badCall(problem: string): BarbicanError {

@@ -1,6 +1,6 @@
 import { boundTo, isKey, pooled, token } from '@barbican/core';
 import type { Class, ComponentModel, ComponentOption, Key } from '@barbican/core';
-import { reasonOf } from '../node/modules';
+import { reasonOf } from '../failures';
 import type { Entry, Reference, Use } from './entry';
 import { loadExport, namesExport } from './exports';
 import { invalid, quote, type Position } from './files/position';

@@ -1,5 +1,6 @@
 import { existsSync } from 'node:fs';
-import { loadExports, reasonOf, type Exports } from '../node/modules';
+import { reasonOf } from '../failures';
+import { loadExports, type Exports } from '../node/modules';
 import { invalid, quote, type Position } from './files/position';
 import { pathFrom } from './files/reader';
 import { suggest } from './suggestion';

@@ -1,4 +1,4 @@
-import type { ComponentInfo, Container, Key } from '@barbican/core';
+import { Component, Container, type ComponentInfo, type Key } from '@barbican/core';
 import type { Entry } from './entry';
 
 /** What components were called before a configuration, any configuration, replaced their class. */
@@ -22,11 +22,16 @@ export function meantBy(name: string, candidates: readonly ComponentInfo[]): Com
   return named.length > 0 ? named : candidates.filter((each) => namesOf(each).includes(name));
 }
 
+/** A component as a configuration first saw it. */
+interface Sighting extends Pick<ComponentInfo, 'services' | 'source'> {
+  readonly entries: readonly Entry[];
+}
+
 /** Which entries of one configuration go with which components of one container. */
 export class Matches {
   private readonly entries: ReadonlyMap<string, Entry>;
   /** Settled at first sight: a change of class plays contributors again, and they must do as they did before. */
-  private readonly settled = new WeakMap<ComponentInfo, { entries: readonly Entry[]; services: readonly Key[] }>();
+  private readonly settled = new WeakMap<ComponentInfo, Sighting>();
   /** The container lists an open generic component only under its family, so those are noted as they pass. */
   private readonly families = new Set<Key>();
 
@@ -45,27 +50,54 @@ export class Matches {
           ({ name, addition }) =>
             !addition || (component.name === name && component.services.includes(addition.service)),
         );
-      this.settled.set(component, { entries, services: component.services });
+      this.settled.set(component, { entries, services: component.services, source: component.source });
       for (const key of component.services) if (isFamily(key)) this.families.add(key);
     }
     return entries;
   }
 
   /**
-   * Leaves out those that `replace()` has put in the place of another of them. The old one lives on for its other
-   * services, under the same name, but the two are not rivals.
+   * The components to check an entry against. One that `replace()` took a service from lives on for its others, under
+   * the same name, but is no rival of its replacement. The entry was written for the old one.
    */
   withoutReplacements(components: readonly ComponentInfo[]): ComponentInfo[] {
-    const lost = (old: ComponentInfo): Key[] =>
-      this.settled.get(old)!.services.filter((key) => !old.services.includes(key));
-    const handedOver = new Set(components.flatMap(lost));
-    return components.filter((component) => !component.services.some((key) => handedOver.has(key)));
+    if (components.length < 2) return [...components];
+    const handedOver = new Set(components.flatMap((old) => this.lostBy(old)));
+    return components.filter(({ services }) => !services.some((key) => handedOver.has(key)));
+  }
+
+  /** The components that a reference could mean. Like any consumer, it gets a replacement and not what that replaced. */
+  meantBy(name: string, candidates: readonly ComponentInfo[]): ComponentInfo[] {
+    const found = meantBy(name, candidates);
+    if (found.length < 2) return found;
+    const provided = new Set(found.flatMap(({ services }) => services));
+    return found.filter((old) => !this.lostBy(old).some((key) => provided.has(key)));
+  }
+
+  /** The services that `replace()` has taken from a component. */
+  private lostBy(component: ComponentInfo): Key[] {
+    const first = this.settled.get(component)!;
+    return [...first.services, ...declaredServices(first)].filter((key) => !component.services.includes(key));
   }
 
   /** The components that are registered in `container` now, open generic ones included. */
   componentsIn(container: Container): ComponentInfo[] {
     const open = [...this.families].flatMap((family) => container.components(family));
     return [...new Set([...container.components(), ...open.filter((component) => this.settled.has(component))])];
+  }
+}
+
+/**
+ * A class under its own key is always given what it `provides`. So these tell what it lost before the configuration
+ * was there to see. Only a container reads decorators; this one constructs nothing.
+ */
+function declaredServices({ source, services }: Sighting): readonly Key[] {
+  if (source.kind !== 'class' || !services.includes(source.type)) return [];
+  try {
+    return new Container().register(Component.for(source.type)).components(source.type)[0]!.services;
+  } catch {
+    // The class is complete only with its registration's options.
+    return [];
   }
 }
 

@@ -1,6 +1,6 @@
 import { Component, exactly, forward, isKey, named } from '@barbican/core';
 import type { ComponentModel, Container, Dependency, Key } from '@barbican/core';
-import { reasonOf } from '../node/modules';
+import { reasonOf } from '../failures';
 import type { Entry, Reference, Use } from './entry';
 import { invalid, quote, type Position } from './files/position';
 import { keepNames, meantBy, type Matches } from './matches';
@@ -13,7 +13,7 @@ export function rewire(container: Container, entries: readonly Entry[], matches:
   if (references.size > 0) {
     container.addResolver((dependency) => {
       const reference = references.get(dependency);
-      const [target, rival] = reference ? meantBy(reference.name, container.components()) : [];
+      const [target, rival] = reference ? matches.meantBy(reference.name, container.components()) : [];
       return target && !rival ? exactly(target) : undefined;
     });
   }

@@ -1,16 +1,15 @@
-import { token } from '@barbican/core';
 import type { Container, Dependency, MethodName, Resolved, Token } from '@barbican/core';
 import type { NextFunction, Request, RequestHandler, Response } from 'express';
 import { runInScope } from '../node/ambient';
 import { routeHandler, type ControllerHandler, type ControllerOptions, type Routing } from '../node/web/controller';
-import { requireScope, scopeOpener, type RequestScopeOptions } from '../node/web/request-scope';
+import { requestToken, requireScope, scopeOpener, type RequestScopeOptions } from '../node/web/request-scope';
 import { whenResponseEnds } from '../node/web/response-end';
 
 export type { ControllerHandler, ControllerOptions, RequestScopeOptions };
 
 /** The Express request that the current scope serves. */
 export type HttpRequest = Request;
-export const HttpRequest: Token<HttpRequest> = token('HttpRequest');
+export const HttpRequest: Token<HttpRequest> = requestToken();
 
 /**
  * Middleware, for `app.use`, that gives each request an ambient scope. The scope is disposed once the response has

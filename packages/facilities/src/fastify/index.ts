@@ -1,15 +1,14 @@
-import { token } from '@barbican/core';
 import type { Container, Dependency, MethodName, Resolved, Token } from '@barbican/core';
 import type { FastifyPluginCallback, FastifyReply, FastifyRequest } from 'fastify';
 import { routeHandler, type ControllerHandler, type ControllerOptions, type Routing } from '../node/web/controller';
-import { requireScope, scopeOpener, type RequestScopeOptions } from '../node/web/request-scope';
+import { requestToken, requireScope, scopeOpener, type RequestScopeOptions } from '../node/web/request-scope';
 import { followLifecycle } from './lifecycle';
 
 export type { ControllerHandler, ControllerOptions, RequestScopeOptions };
 
 /** The Fastify request that the current scope serves. */
 export type HttpRequest = FastifyRequest;
-export const HttpRequest: Token<HttpRequest> = token('HttpRequest');
+export const HttpRequest: Token<HttpRequest> = requestToken();
 
 /**
  * A plugin, for `app.register`, that gives each request an ambient scope. The scope is disposed once the handler has

@@ -1,16 +1,15 @@
 import type { ServerResponse } from 'node:http';
-import { token } from '@barbican/core';
 import type { Container, Dependency, MethodName, Resolved, Token } from '@barbican/core';
 import type { Context, HonoRequest, MiddlewareHandler, Next } from 'hono';
 import { routeHandler, type ControllerHandler, type ControllerOptions, type Routing } from '../node/web/controller';
-import { requireScope, scopeOpener, type RequestScopeOptions } from '../node/web/request-scope';
+import { requestToken, requireScope, scopeOpener, type RequestScopeOptions } from '../node/web/request-scope';
 import { watchBody, whenResponseEnds } from '../node/web/response-end';
 
 export type { ControllerHandler, ControllerOptions, RequestScopeOptions };
 
 /** The Hono request, `c.req`, that the current scope serves. */
 export type HttpRequest = HonoRequest;
-export const HttpRequest: Token<HttpRequest> = token('HttpRequest');
+export const HttpRequest: Token<HttpRequest> = requestToken();
 
 /**
  * Middleware, for `app.use`, that gives each request an ambient scope. The scope is disposed once the handler has

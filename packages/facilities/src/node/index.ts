@@ -1,4 +1,4 @@
 export { ambient, runInScope } from './ambient';
 export { installersIn } from './installers';
 export { run } from './run';
-export { scan } from './scan';
+export { scan, type ScanOptions } from './scan';

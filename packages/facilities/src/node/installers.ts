@@ -1,8 +1,9 @@
 import { readdir, stat } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import { BarbicanError, type Container, type Installer } from '@barbican/core';
-import { loadExports, reasonOf } from './modules';
+import { reasonOf } from '../failures';
+import { loadExports } from './modules';
+import { pathOf } from './paths';
 
 /** Hidden files are left out: editors and archivers leave them beside the real ones. */
 const PLUGIN = /^[^.].*\.[cm]?js$/i;
@@ -14,7 +15,7 @@ const PLUGIN = /^[^.].*\.[cm]?js$/i;
  * @example container.install(...(await installersIn('plugins')));
  */
 export async function installersIn(directory: string | URL): Promise<Installer[]> {
-  const path = pathOf(directory);
+  const path = resolve(pathOf(directory, 'the directory for installersIn()'));
   const names = await readdir(path).catch((cause: unknown) => {
     throw failure(`the plugin directory ${path} cannot be read.`, cause);
   });
@@ -33,12 +34,6 @@ export async function installersIn(directory: string | URL): Promise<Installer[]
     installers.push(installerFrom(file, exported));
   }
   return installers;
-}
-
-function pathOf(directory: string | URL): string {
-  if (typeof directory === 'string' && directory !== '') return resolve(directory);
-  if ((directory as URL | undefined)?.protocol === 'file:') return fileURLToPath(directory);
-  throw new BarbicanError('INVALID_REGISTRATION', "installersIn() takes a directory's path or file URL.");
 }
 
 function installerFrom(file: string, exported: unknown): Installer {

@@ -1,6 +1,7 @@
 import { realpath } from 'node:fs/promises';
 import { createRequire } from 'node:module';
 import { pathToFileURL } from 'node:url';
+import { reasonOf } from '../failures';
 
 /** A module's exports by name, `default` among them. */
 export type Exports = Readonly<Record<string, unknown>>;
@@ -22,12 +23,6 @@ export async function loadExports(file: string): Promise<Exports> {
   // import() names only those exports of a CommonJS module that it can spot in the source. The rest are on `default`.
   const cached = require.cache[path];
   return cached && cached.exports === namespace.default ? fromCommonJs(namespace.default) : namespace;
-}
-
-/** What went wrong, for the message of an error that has `error` for its cause. Anything can be thrown. */
-export function reasonOf(error: unknown): string {
-  const { message } = Object(error) as { message?: unknown };
-  return (typeof message === 'string' ? message : String(error)).replaceAll('\n', '\n  ');
 }
 
 /** Jest either has no `import()` or compiles it to a `require()` that takes no URL. The module has not run yet. */

@@ -1,9 +1,11 @@
 import { realpath } from 'node:fs/promises';
 import { relative, resolve, sep } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import { BarbicanError, Classes } from '@barbican/core';
 import { glob } from 'tinyglobby';
-import { loadExports, reasonOf, type Exports } from './modules';
+import { checkOptions, invalidRegistration } from '../bad-input';
+import { reasonOf } from '../failures';
+import { loadExports, type Exports } from './modules';
+import { pathOf } from './paths';
 
 /** Settings for {@link scan}. */
 export interface ScanOptions {
@@ -26,7 +28,8 @@ export async function scan(pattern: string | readonly string[], options: ScanOpt
   if (!patterns.every((each): each is string => typeof each === 'string' && each !== '')) {
     throw new BarbicanError('INVALID_REGISTRATION', 'scan() takes a glob pattern, or an array of them.');
   }
-  const cwd = directoryOf(options);
+  checkOptions(options, ['cwd', 'allowEmpty'], 'scan', invalidRegistration);
+  const cwd = resolve(pathOf(options.cwd ?? '.', 'the cwd for scan()'));
   const files = await findModules(patterns, cwd);
   if (files.length === 0 && !options.allowEmpty) {
     throw new BarbicanError(
@@ -45,16 +48,6 @@ export async function scan(pattern: string | readonly string[], options: ScanOpt
     }
   }
   return Classes.from(...modules);
-}
-
-function directoryOf(options: ScanOptions): string {
-  const cwd = typeof options === 'object' && options !== null ? (options.cwd ?? '.') : undefined;
-  if (typeof cwd === 'string') return resolve(cwd);
-  if (cwd?.protocol === 'file:') return fileURLToPath(cwd);
-  throw new BarbicanError(
-    'INVALID_REGISTRATION',
-    'the options of scan() are { cwd: a path or a file URL, allowEmpty }.',
-  );
 }
 
 async function findModules(patterns: readonly string[], cwd: string): Promise<string[]> {

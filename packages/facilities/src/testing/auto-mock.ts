@@ -12,6 +12,7 @@ import {
   type Registration,
 } from '@barbican/core';
 import { checkContainer, invalidArgument, kindOf } from '../bad-input';
+import { reasonOf } from '../failures';
 import { createMock, type Mocked } from './mock';
 
 const Mock = annotation<object>('mock', () => true);
@@ -20,11 +21,11 @@ const Mock = annotation<object>('mock', () => true);
 let requested: Key | undefined;
 
 /**
- * Fills each missing dependency with a mock, whose methods come from `newFunction`: `jest.fn`, `vi.fn` or
- * `() => mock.fn()`. An `optional` dependency stays missing, and so does a class that is resolved directly.
+ * Fills each missing dependency with a mock, whose methods come from `maker`: `jest.fn`, `vi.fn` or
+ * node:test's `mock.fn`. An `optional` dependency stays missing, and so does a class that is resolved directly.
  */
-export function autoMock(newFunction: () => object): Installer {
-  checkMaker(newFunction);
+export function autoMock(maker: () => object): Installer {
+  const newFunction = usable(maker);
 
   // An alias, because an instance or a factory would bring in the class's decorators: no mock should be started.
   const registrationOf = (key: Key): Registration => {
@@ -88,17 +89,25 @@ function subjectOf(dependency: Dependency): { key: Key; name?: string } {
   throw invalidArgument(`mockOf() needs a key, but got ${given}.`, 'Pass a token, a class or named(key, name).');
 }
 
-function checkMaker(newFunction: () => unknown): void {
-  let problem: string | undefined;
+/** Tries `maker` once, so that a bad one fails here and not in the middle of a test. */
+function usable(maker: () => object): () => object {
+  if (typeof maker !== 'function') throw badMaker(kindOf(maker));
+  let made: unknown;
   try {
-    const made = newFunction();
-    if (typeof made !== 'function') problem = `one that returns ${kindOf(made)}`;
+    made = maker();
   } catch (error) {
-    problem = typeof newFunction === 'function' ? `one that throws (${String(error)})` : kindOf(newFunction);
+    // node:test's `fn` is a method. Looked up only now, so that other runners and browsers never load that module.
+    const tracker = globalThis.process?.getBuiltinModule?.('node:test')?.mock;
+    if (tracker?.fn === maker) return () => tracker.fn();
+    throw badMaker(`one that throws (${reasonOf(error)})`);
   }
-  if (problem === undefined) return;
-  throw invalidArgument(
-    `autoMock() needs a function that makes mock functions, but got ${problem}.`,
-    "Pass jest.fn or vi.fn. node:test's needs its `this`: pass () => mock.fn().",
+  if (typeof made !== 'function') throw badMaker(`one that returns ${kindOf(made)}`);
+  return maker;
+}
+
+function badMaker(given: string): Error {
+  return invalidArgument(
+    `autoMock() needs a function that makes mock functions, but got ${given}.`,
+    'Pass jest.fn, vi.fn or mock.fn. If it needs its `this`, pass () => mock.fn().',
   );
 }

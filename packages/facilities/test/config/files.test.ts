@@ -164,8 +164,8 @@ describe('faults in a file', () => {
 
   it.each([
     [[undefined], 'path'],
-    [['app.yaml', 'production'], 'second argument'],
-    [['app.yaml', { enviroment: 'x' }], 'Did you mean "environment"?'],
+    [['app.yaml', 'production'], 'a string for its options'],
+    [['app.yaml', { enviroment: 'x' }], 'no option "enviroment".\n  Its options are { environment,'],
     [['app.yaml', { environment: 1 }], '"environment"'],
     [['app.yaml', { env: 'production' }], '"env"'],
     [['app.yaml', { options: [] }], '"options"'],

@@ -1,4 +1,4 @@
-import { Component, Container, parameter, token } from '@barbican/core';
+import { Component, Container, Injectable, parameter, token } from '@barbican/core';
 import { interceptedBy, logged, Logger } from '@barbican/interceptors';
 import { transactional } from '@barbican/interceptors/transactions';
 import { exporting, load, refusal, withoutFolder } from './fixtures';
@@ -63,6 +63,20 @@ describe('an option in a file', () => {
     const container = await wire(`interceptedBy: ${value}`, tag('audit'));
     container.verify();
     expect(container.resolve(Orders).find()).toBe(result);
+  });
+
+  it('refers to a replacement, though what it replaced lives on under the same name', async () => {
+    const Audit = token('Audit');
+    @Injectable({ provides: Audit, name: 'audit' })
+    class RealAudit {
+      intercept() {
+        return 'real';
+      }
+    }
+    const container = await wire('interceptedBy: { component: audit }', RealAudit);
+    container.replace(Component.for(Audit).named('audit').instance(new Tag('fake')));
+    container.verify();
+    expect(container.resolve(Orders).find()).toBe('fake(found)');
   });
 
   it('finds a component that is registered late, or replaced', async () => {

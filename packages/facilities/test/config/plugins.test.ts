@@ -125,10 +125,14 @@ describe('scan', () => {
     expect(await labels('handlres/*.js', { cwd, allowEmpty: true })).toEqual([]);
   });
 
-  it.each([[[undefined]], [['']], [[['*.js', 1]]], [['*.js', 'dist']], [['*.js', { cwd: 1 }]]])(
-    'refuses the call %j',
-    async (args) => {
-      await expect(scan(...args)).rejects.toMatchObject({ code: 'INVALID_REGISTRATION' });
-    },
-  );
+  it.each([
+    [[undefined]],
+    [['']],
+    [[['*.js', 1]]],
+    [['*.js', 'dist']],
+    [['*.js', { cwd: 1 }]],
+    [['*.js', { cdw: '.' }]],
+  ])('refuses the call %j', async (args) => {
+    await expect(scan(...args)).rejects.toMatchObject({ code: 'INVALID_REGISTRATION' });
+  });
 });

@@ -223,6 +223,27 @@ describe.each(['before', 'after'])('a configuration installed %s the registratio
     expect(container.resolve(SmtpSender).send()).toBe('smtp file:25');
   });
 
+  it.each([
+    ['parameters: { host: file }', 'smtp file:25'],
+    ['lifestyle: transient', 'smtp code:25'],
+  ])('verifies "%s" for a component that was replaced earlier', async (setting, sent) => {
+    const fake = Component.for(EmailSender)
+      .named('smtp')
+      .instance({ send: () => 'fake' });
+    const installer = await load(entries(`smtp: { ${setting} }`));
+    const wiring = (container) => void container.register(application()).replace(fake);
+    const container = new Container().install(...(order === 'before' ? [installer, wiring] : [wiring, installer]));
+    container.verify();
+    expect(container.resolve(Newsletter).dispatch()).toBe('fake');
+    expect(container.resolve(SmtpSender).send()).toBe(sent);
+  });
+
+  it('does not take a mere namesake for a replacement', async () => {
+    class Relay {}
+    const container = await wire('smtp: { lifestyle: transient }', [smtp(), Component.for(Relay).named('smtp')]);
+    expect(faultsOf(container)).toEqual([expect.stringContaining('"smtp" is ambiguous')]);
+  });
+
   it('configures every member of an open generic', async () => {
     const Repo = generic('Repo');
     class SqlRepo {

@@ -13,7 +13,7 @@ abstract class Clock {
   abstract now(): number;
 }
 
-const container = new Container().install(autoMock(() => mock.fn()));
+const container = new Container().install(autoMock(mock.fn));
 const mailer = mockOf(container, named(Mailer, 'smtp'));
 mailer.send.mockResolvedValue(true);
 mailer.send.mock.mockImplementation(async (to) => to.length > 0);

@@ -1,6 +1,6 @@
-import { BarbicanError, Component } from '@barbican/core';
+import { BarbicanError, Component, token } from '@barbican/core';
 import type { Container, Scope, Token } from '@barbican/core';
-import { checkContainer, checkOptions, invalidArgument, kindOf } from '../../bad-input';
+import { checkContainer, checkOptions, invalidArgument, invalidRegistration, kindOf } from '../../bad-input';
 import { runInScope } from '../ambient';
 
 /** Options for `requestScope`. */
@@ -87,6 +87,13 @@ export class RequestScope {
   }
 }
 
+/** Makes one framework's `HttpRequest`. */
+export function requestToken<Request>(): Token<Request> {
+  return token('HttpRequest', {
+    remedy: 'Call requestScope(container) first, or register Component.for(HttpRequest).suppliedByScope().',
+  });
+}
+
 /** Readies `container` for requests, and returns the function that opens a request's scope. Hold that at once. */
 export function scopeOpener<Request extends object>(
   container: Container,
@@ -100,7 +107,7 @@ export function scopeOpener<Request extends object>(
   if (typeof onError !== 'function') {
     throw invalidArgument(`requestScope() got ${kindOf(onError)} for onError.`, 'Pass (error, request) => { … }.');
   }
-  if (container.components(key).length === 0) container.register(Component.for(key).suppliedByScope());
+  supplyByScope(container, key);
 
   return (request) => {
     // A mounted application may install its own. The same container shares the scope; another one nests inside it.
@@ -111,6 +118,19 @@ export function scopeOpener<Request extends object>(
     (request as Carrier)[attached] = opened;
     return opened;
   };
+}
+
+/** A fallback, such as a mock, gives way. Anything else would fail every request, so it is refused now. */
+function supplyByScope(container: Container, key: Token<object>): void {
+  const [winner] = container.components(key);
+  if (winner?.source.kind === 'supplied') return;
+  if (winner && winner.precedence !== 'fallback') {
+    throw invalidRegistration(
+      'requestScope() supplies HttpRequest, but the container has another component for it.',
+      'Remove that registration, or make it asFallback().',
+    );
+  }
+  container.register(Component.for(key).suppliedByScope());
 }
 
 export function findScope(request: object): RequestScope | undefined {
