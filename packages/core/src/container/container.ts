@@ -13,6 +13,7 @@ import type { Registrable } from '../registration/classes';
 import type { Check, ContainerEvents, DependencyResolver, Loader, Points, Selector } from '../registration/extensions';
 import { exactly } from '../registration/model';
 import type { Registration } from '../registration/registration';
+import { replace } from '../registration/replace';
 import { runInstaller } from './installer';
 import { Kernel } from './kernel';
 import { ContainerScope, type Scope } from './scope';
@@ -55,7 +56,7 @@ export class Container implements Resolver, Disposable, AsyncDisposable {
   /** Puts a component in the place of those of its services, or of the one with its name. Decorators stay. */
   // eslint-disable-next-line @typescript-eslint/no-explicit-any -- a registration of any type will do
   replace(item: Registration<any> | Class): this {
-    this.#kernel.registry().replace(item);
+    replace(this.#kernel.registry(), item);
     return this;
   }
 

@@ -1,4 +1,4 @@
-import { invalid, suggest, unexpected } from '../errors/bad-input';
+import { invalid, unexpected } from '../errors/bad-input';
 import { BarbicanError, lines } from '../errors/barbican-error';
 import { familyOf, isClass, nameOf, type ClosedToken, type Key } from '../keys/key';
 import type { ComponentOption } from '../model/component';
@@ -27,8 +27,7 @@ export class Registry {
   readonly journal = new Journal();
   private readonly services = new Map<Key, Model[]>();
   private readonly names = new Map<Key, Map<string, Model>>();
-  /** The keys whose inherited components `replace` has hidden. */
-  private readonly replaced = new Set<Key>();
+  private readonly disinherited = new Set<Key>();
   private hasGenerics = false;
   private readonly closings = new Map<Model, Map<Key, Model>>();
 
@@ -43,18 +42,20 @@ export class Registry {
     return this.models.has(model) || this.closed.has(model);
   }
 
-  /** The components that this container sees for `key`, winner first. Its own precede its parent's, and hide namesakes. */
+  /** The components that this container sees for `key`, winner first: its own, then its parent's. */
   candidates(key: Key): readonly Model[] {
     const own = this.componentsOf(key);
     const inherited = this.inherited(key);
-    const visible =
-      own.length === 0
-        ? inherited
-        : inherited.length === 0
-          ? own
-          : [...own, ...inherited.filter(({ name }) => name === undefined || !this.ownNamed(key, name))];
+    let visible = own.length > 0 ? own : inherited;
+    if (own.length > 0 && inherited.length > 0) {
+      visible = [...own, ...inherited.filter(({ name }) => name === undefined || !this.ownNamed(key, name))];
+    }
     // An open decorator provides only those members of its family that it has something to wrap for.
     return familyOf(key) && visible.every((model) => model.closes && model.decorates(key)) ? NONE : visible;
+  }
+
+  inherited(key: Key): readonly Model[] {
+    return !this.parent || this.disinherited.has(key) ? NONE : this.parent.candidates(key);
   }
 
   /** The winner of `key`, if it is this container's, and neither a generic nor an extension could change that. */
@@ -63,7 +64,7 @@ export class Registry {
   }
 
   named(key: Key, name: string): Model | undefined {
-    return this.ownNamed(key, name) ?? (this.replaced.has(key) ? undefined : this.parent?.named(key, name));
+    return this.ownNamed(key, name) ?? (this.disinherited.has(key) ? undefined : this.parent?.named(key, name));
   }
 
   register(items: readonly Registrable[]): void {
@@ -76,13 +77,18 @@ export class Registry {
   }
 
   /** Makes the model of a registration, with every contributor applied. */
-  private build(item: unknown, subject: string): Model {
+  build(item: unknown, subject: string): Model {
     const builder = isClass(item) ? new Builder([item]) : item;
     if (!(builder instanceof Builder)) throw unexpected(subject, item, 'a class or a registration');
     return this.contributed(new Model(builder.toRecipe()));
   }
 
-  private add(model: Model, positions?: ReadonlyMap<Key, number>): void {
+  contributed(model: Model): Model {
+    for (const option of this.extensions.contributors()) model.apply(option);
+    return model;
+  }
+
+  add(model: Model, positions?: ReadonlyMap<Key, number>): void {
     this.models.add(model);
     this.hasGenerics ||= model.isOpen;
     this.journal.onFailure(() => {
@@ -95,35 +101,29 @@ export class Registry {
     if (listeners.length > 0) this.journal.onSuccess(() => callEach(listeners, (tell) => tell({ component: model })));
   }
 
-  replace(item: unknown): void {
-    this.journal.atomically(() => {
-      const model = this.build(item, 'The argument of replace()');
-      const { name, services } = model;
-      const hasNamesake = name !== undefined && services.some((key) => this.named(key, name));
-      // A name that only its class's decorator gave it does not narrow what it replaces, unless a component has that name.
-      if (!hasNamesake && item instanceof Builder && item.isNamed) this.refuseUnknownName(model);
-      const positions = new Map<Key, number>();
-      for (const key of services) {
-        const candidates = this.candidates(key);
-        const stays = (old: Model, index: number): boolean =>
-          hasNamesake ? old.name !== name : old.decorates(key, index < candidates.length - 1);
-        for (const old of candidates.filter((one, index) => this.has(one) && !stays(one, index))) {
-          this.refuseIfResolved(old);
-          const position = this.services.get(key)?.indexOf(old) ?? -1;
-          if (position < 0) continue;
-          if (!positions.has(key)) positions.set(key, position);
-          if (hasNamesake && model.precedence === 'normal') model.precedence = old.precedence;
-          this.withdraw(old, key, position);
-        }
-        if (hasNamesake || this.inherited(key).length === 0) continue;
-        this.shadow(
-          key,
-          candidates.filter((one, index) => !this.has(one) && stays(one, index)),
-        );
-        positions.delete(key);
-      }
-      this.add(model, positions);
+  /** Takes one service from a component, which goes once it has none left. Returns the position that it had. */
+  withdraw(model: Model, key: Key): number | undefined {
+    this.refuseIfResolved(model);
+    const { services } = model;
+    const position = this.unlist(model, key);
+    // What an open generic provides is not listed: a closed registration beats it.
+    if (position === undefined) return undefined;
+    this.journal.onFailure(() => {
+      model.services = services;
+      this.models.add(model);
+      this.list(model, key, position);
+      this.observer.changed(model);
     });
+    if (services.length === 1) this.drop(model);
+    else this.observer.changed(model);
+    model.services = services.filter((service) => service !== key);
+    return position;
+  }
+
+  /** Hides the parent's components of `key`. */
+  disinherit(key: Key): void {
+    this.disinherited.add(key);
+    this.journal.onFailure(() => this.disinherited.delete(key));
   }
 
   /** Applies a contributor to the components that are already here. `journal` is that of the container that got it. */
@@ -148,41 +148,10 @@ export class Registry {
     return [...decorators, ...registered, ...closed.filter((model) => !model.decorates(key))];
   }
 
-  private inherited(key: Key): readonly Model[] {
-    return !this.parent || this.replaced.has(key) ? NONE : this.parent.candidates(key);
-  }
-
   private ownNamed(key: Key, name: string): Model | undefined {
     const family = familyOf(key);
     const open = family && this.names.get(family)?.get(name);
     return this.names.get(key)?.get(name) ?? (open && this.close(open, key as ClosedToken));
-  }
-
-  /** Hides the parent's components of `key`. Its decorators see only the parent, so this container gets its own of each. */
-  private shadow(key: Key, decorators: readonly Model[]): void {
-    this.replaced.add(key);
-    this.journal.onFailure(() => this.replaced.delete(key));
-    for (const { recipe, typeArguments } of decorators) {
-      this.add(
-        this.contributed(new Model({ ...recipe, services: [key], precedence: 'normal' }, undefined, typeArguments)),
-      );
-    }
-  }
-
-  private refuseUnknownName({ name, services }: Model): void {
-    const others = services.flatMap((key) => this.candidates(key));
-    if (others.length === 0) return;
-    const remedy =
-      suggest(
-        name!,
-        others.flatMap((other) => other.name ?? []),
-      ) ?? 'Leave the name out to replace them all.';
-    throw invalid(`${nameOf(services[0]!)} has no component named "${name}" to replace.`, remedy);
-  }
-
-  private contributed(model: Model): Model {
-    for (const option of this.extensions.contributors()) model.apply(option);
-    return model;
   }
 
   private close(open: Model, token: ClosedToken): Model {
@@ -208,21 +177,6 @@ export class Registry {
     }
   }
 
-  /** Takes one service from a component, which goes once it has none left. */
-  private withdraw(model: Model, key: Key, position: number): void {
-    const { services } = model;
-    this.journal.onFailure(() => {
-      model.services = services;
-      this.models.add(model);
-      this.list(model, key, position);
-      this.observer.changed(model);
-    });
-    this.unlist(model, key);
-    if (services.length === 1) this.drop(model);
-    else this.observer.changed(model);
-    model.services = services.filter((service) => service !== key);
-  }
-
   private drop(model: Model): void {
     this.models.delete(model);
     for (const closed of this.closings.get(model)?.values() ?? NONE) this.closed.delete(closed);
@@ -242,12 +196,13 @@ export class Registry {
     else this.services.set(key, [model]);
   }
 
-  private unlist(model: Model, key: Key): void {
+  private unlist(model: Model, key: Key): number | undefined {
     const list = this.services.get(key) ?? [];
     const position = list.lastIndexOf(model);
-    if (position < 0) return;
+    if (position < 0) return undefined;
     list.splice(position, 1);
     if (model.name !== undefined) this.names.get(key)!.delete(model.name);
+    return position;
   }
 }
 
