@@ -39,6 +39,21 @@ describe('resolveAsync', () => {
     expect({ ...(await resolving) }).toEqual({ args: ['x', ['x', 'x']], queue: 'x' });
   });
 
+  it('builds what the members of a field cycle need from outside it concurrently', async () => {
+    const opening = gate();
+    const create = jest.fn(() => opening.opened);
+    const container = new Container().register(
+      [Db, Cache].map((key) => slow(key, create)),
+      wire(A, [Db, B]),
+      wire(B).with(fields({ a: A, cache: Cache })),
+    );
+    const resolving = container.resolveAsync(A);
+    expect(create).toHaveBeenCalledTimes(2);
+    opening.open('x');
+    const [db, b] = (await resolving).args;
+    expect([db, b.cache, b.a]).toEqual(['x', 'x', container.resolve(A)]);
+  });
+
   it.each(['singleton', 'scoped'])('shares one construction of a %s', async (lifestyle) => {
     const create = jest.fn(async () => ({}));
     const scope = new Container()

@@ -64,6 +64,17 @@ describe.each(['singleton', 'scoped'])('field cycles among %s components', (life
     expect(ends(log)).toEqual(['A', 'B', 'C']);
   });
 
+  it.each([0, 1])('dispose the transients of a member after all members, from end %i', async (end) => {
+    const [a, b] = pair();
+    const container = new Container().register(
+      [a, b].map((one) => one.with(fields({ c: C, later: lazy(C) }))),
+      wire(C, [], 'transient'),
+    );
+    container.createScope().resolve([A, B][end]);
+    await container.dispose();
+    expect(ends(log).slice(2)).toEqual(['C', 'C']);
+  });
+
   it('work through an alias, a list and a field of its own', () => {
     const Alias = token('Alias');
     const scope = scopeOf(

@@ -100,15 +100,15 @@ function putInOrder(owner: Owner): void {
   const owned: Owner[] = [];
   for (let child: Owner | undefined = owner.last; child; child = child.previous) owned.push(child);
   owned.reverse();
-  const vertexOf = (child: Owner): Consumer | Owner => child.consumer ?? child;
   // Nothing that a container holds leads back to what a scope or a graph holds, so they need not look that far.
   const uses = (vertex: Consumer | Owner): Consumer[] =>
     vertex instanceof Consumer ? vertex.uses().filter((unit) => owner.isContainer || !unit.cell) : [];
   const ranks = new Map<Consumer | Owner, number>();
-  stronglyConnected(owned.map(vertexOf), uses).forEach((group, rank) =>
-    group.forEach((vertex) => ranks.set(vertex, rank)),
-  );
-  for (const child of owned.sort((a, b) => ranks.get(vertexOf(a))! - ranks.get(vertexOf(b))!)) {
+  stronglyConnected(
+    owned.map(({ vertex }) => vertex),
+    uses,
+  ).forEach((group, rank) => group.forEach((vertex) => ranks.set(vertex, rank)));
+  for (const child of owned.sort((a, b) => ranks.get(a.vertex)! - ranks.get(b.vertex)!)) {
     owner.unlink(child);
     owner.link(child);
   }

@@ -133,6 +133,10 @@ export class Frame extends Owner implements Party {
     super(parent, BUILDING, consumer);
   }
 
+  override get vertex(): Consumer | Owner {
+    return this.knot ?? super.vertex;
+  }
+
   override get label(): string | undefined {
     return this.node?.label;
   }

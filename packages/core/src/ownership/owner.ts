@@ -32,12 +32,16 @@ export abstract class Owner {
   progress = 0;
   private waiters: (() => void)[] | undefined = undefined;
 
-  /** @param consumer - decides its place among its siblings. */
   constructor(
     readonly parent: Owner | undefined,
     public state: number,
     readonly consumer?: Consumer,
   ) {}
+
+  /** What decides its place among its siblings. Those that have the same one keep their order. */
+  get vertex(): Consumer | Owner {
+    return this.consumer ?? this;
+  }
 
   /** Whether components that containers hold can be among what it owns. */
   get isContainer(): boolean {
