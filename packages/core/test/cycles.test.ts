@@ -1,4 +1,4 @@
-import { all, Component, Container, forward, lazy, optional, Resolver, token } from '@barbican/core';
+import { all, Component, Container, forward, lazy, named, optional, Resolver, token } from '@barbican/core';
 import { Author, Book } from './fixtures/circular/author';
 import { classes, classNamed, codesOf, ends, fields, rejected, settle, thrown, wire } from './fixtures/kit';
 
@@ -36,6 +36,17 @@ describe('constructor cycles', () => {
       );
       expect(thrown(() => eager.createScope().resolve(A))).toMatchObject({ code: 'CYCLE', path: ['A', 'B', 'A'] });
     }
+  });
+
+  it('are shown in the direction of dependency', () => {
+    const container = new Container().register(wire(A, [B]), wire(B, [C]), wire(C, [A]));
+    expect(thrown(() => container.resolve(A)).path).toEqual(['A', 'B', 'C', 'A']);
+  });
+
+  it('include a ring of decorators that a list leads into', () => {
+    const decorator = (name, next) => Component.for(A).implementedBy(B, [A]).named(name).dependsOn(A, named(A, next));
+    const container = new Container().register(decorator('outer', 'x'), decorator('x', 'y'), decorator('y', 'x'));
+    expect(thrown(() => container.resolveAll(A)).code).toBe('CYCLE');
   });
 });
 
@@ -250,5 +261,28 @@ describe('depth', () => {
   it('stops loaders that never run out of things to load', () => {
     const container = new Container().addLoader((key) => Component.for(key).usingFactory((_) => 1, [token('Next')]));
     expect(thrown(() => container.resolve(token('First'))).code).toBe('TOO_DEEP');
+  });
+
+  it('is that of the deepest dependency, wherever it stands, and is reported where the limit is passed', () => {
+    const { container, top } = chain(1000, 'transient');
+    container.register(wire(A, [C, top, C]), wire(B, [A]), C);
+    expect(container.diagnose().errors).toMatchObject([{ code: 'TOO_DEEP' }]);
+    expect(thrown(() => container.resolve(A)).path).toEqual(['A', 'Level999']);
+  });
+
+  it('starts again below lazy', () => {
+    const { container, top } = chain(1000, 'transient');
+    expect(
+      container
+        .register(wire(A, [lazy(top)]))
+        .resolve(A)
+        .args[0](),
+    ).toBeInstanceOf(top);
+  });
+
+  it('is the same for all members of a field cycle', () => {
+    const { container, top } = chain(997, 'singleton');
+    container.register(wire(A, [top]).with(fields({ b: B })), wire(B, [top]).with(fields({ a: A })));
+    expect(container.resolve(A).b.a).toBeInstanceOf(A);
   });
 });

@@ -11,7 +11,7 @@ import {
   Resolver,
   value,
 } from '@barbican/core';
-import { classes, codesOf, ends, fields, thrown, tokens, wire } from './fixtures/kit';
+import { classes, codesOf, ends, fail, fields, thrown, tokens, wire } from './fixtures/kit';
 
 const [Thing, Missing] = tokens('Thing Missing');
 const [User, Inner] = classes('User Inner');
@@ -66,6 +66,13 @@ describe('values', () => {
         .lifestyle('transient'),
     );
     expect([container.resolve(User).args, container.resolve(Thing)]).toEqual([numbers, numbers]);
+  });
+
+  it('does not look for a disposer on a strict proxy at the end either', async () => {
+    const strict = new Proxy({}, { get: fail('unknown name') });
+    const container = new Container().register(Component.for(Thing).usingFactory(() => strict));
+    container.resolve(Thing);
+    await expect(container.dispose()).resolves.toBeUndefined();
   });
 });
 
@@ -260,6 +267,22 @@ describe('parameters', () => {
     expect(errors(open('transient'), wire(User, [lazy(Inner)]))).toEqual(['MISSING_PARAMETER']);
     expect(errors(wire(User, [lazy(parameter('n'))], 'transient'))).toEqual(['MISSING_PARAMETER']);
   });
+
+  it('gives an optional parameter its value, and passes over undefined from any source', () => {
+    const port = (given, answer) =>
+      new Container()
+        .register(wire(User, [optional(parameter('port', Number))]).dependsOn(given))
+        .addResolver((dependency) => (dependency.kind === 'parameter' ? value(answer) : undefined))
+        .resolve(User).args[0];
+    expect(port({ port: '25' }, '587')).toBe(25);
+    expect(port({ port: undefined }, '587')).toBe(587);
+    expect(port({}, undefined)).toBeUndefined();
+  });
+
+  it('accepts arguments where there turns out to be nothing to build', () => {
+    expect(new Container().resolve(all(Missing), { title: 'x' })).toEqual([]);
+    expect(new Container().resolve(optional(Missing), { title: 'x' })).toBeUndefined();
+  });
 });
 
 describe('Resolver', () => {
@@ -321,5 +344,23 @@ describe('defineDependency', () => {
     const [create, later] = argsOf([factory(optional(Missing)), lazy(optional(Missing))]);
     expect([create(), later()]).toEqual([undefined, undefined]);
     expect(argsOf([optional(factory(Missing))])).toEqual([undefined]);
+  });
+
+  it('may not pass an argument to a target that has no parameters', () => {
+    expect(errors(wire(User, [factory(Inner, { parameters: ['title'] })]), wire(Inner, [], 'transient'))).toEqual([
+      'INVALID_PARAMETER',
+    ]);
+  });
+
+  it('does not leave a parameter that it supplies open on its consumer', () => {
+    const [create] = argsOf([factory(parameter('size', Number), { parameters: ['size'] })]);
+    expect(create({ size: '3' })).toBe(3);
+  });
+
+  it('spares the consumers of its consumer the captive rule too', () => {
+    const middle = Component.for(Thing)
+      .implementedBy(User, [factory(Inner, { captive: false })])
+      .lifestyle('transient');
+    expect(errors(wire(User, [Thing]), middle, wire(Inner, [], 'scoped'))).toEqual([]);
   });
 });

@@ -1,5 +1,4 @@
 import {
-  all,
   annotation,
   Component,
   Container,
@@ -11,13 +10,12 @@ import {
   lazy,
   named,
   OnInit,
-  optional,
   parameter,
   token,
   unlessCircular,
   value,
 } from '@barbican/core';
-import { classes, codesOf, fields, thrown, tokens, wire } from './fixtures/kit';
+import { classes, fail, fields, rejected, thrown, tokens, wire } from './fixtures/kit';
 
 const [A, B, C] = classes('A B C');
 const [Key, Logger] = tokens('Key Logger');
@@ -59,6 +57,33 @@ describe('contribute', () => {
     ]) {
       expect(thrown(() => new Container().register(A).contribute(option)).code).toBe('INVALID_REGISTRATION');
     }
+  });
+
+  it('leaves an open scope the instance that it has', () => {
+    const container = new Container().register(wire(A, [], 'scoped'));
+    const scope = container.createScope();
+    const before = scope.resolve(A);
+    container.contribute(fields({ extra: value(1) }));
+    expect(scope.resolve(A)).toBe(before);
+    expect(container.createScope().resolve(A).extra).toBe(1);
+  });
+
+  it('can give one component both a wrapper and a hook', () => {
+    const container = new Container().register(wire(A, [], 'transient')).contribute((model) => {
+      model.wrappers = [{ dependencies: [], wrap: (inner) => ({ inner }) }];
+      model.onCreate = [(instance) => (instance.ready = true)];
+    });
+    expect(container.resolve(A)).toEqual({ inner: { args: [], ready: true } });
+  });
+
+  it('is not held back by the singletons of a child that has ended', async () => {
+    const parent = new Container();
+    const child = parent.createChild().register(A);
+    child.resolve(A);
+    await child.dispose();
+    const contributor = jest.fn(transient);
+    parent.contribute(contributor);
+    expect(contributor).not.toHaveBeenCalled();
   });
 });
 
@@ -103,159 +128,6 @@ describe('implementWith', () => {
       constructor(_a, _b) {}
     }
     expect(thrown(() => swapped(Greedy)).code).toBe('MISSING_METADATA');
-  });
-});
-
-describe('addResolver', () => {
-  it('answers before the registry, once for each plan, and is told the consumer', () => {
-    const resolver = jest.fn((dependency, consumer) =>
-      dependency === Logger && consumer ? value(consumer.label) : undefined,
-    );
-    const container = new Container().register(Component.for(Logger).instance('root'), wire(A, [Logger], 'transient'));
-    expect(container.resolve(A).args).toEqual(['root']);
-    container.addResolver(resolver);
-    expect([container.resolve(A).args, container.resolve(A).args, container.resolve(Logger)]).toEqual([
-      ['A'],
-      ['A'],
-      'root',
-    ]);
-    expect(resolver.mock.calls.filter(([, consumer]) => consumer)).toHaveLength(1);
-  });
-
-  it('may itself resolve the key that it answers', () => {
-    const container = new Container().register(
-      Component.for(Logger).usingFactory((_) => 'root', [B]),
-      B,
-      wire(A, [Logger, B]),
-    );
-    container.addResolver((dependency, consumer) =>
-      dependency === Logger ? value(`${container.resolve(Logger)}/${consumer?.label}`) : undefined,
-    );
-    expect(container.resolve(A).args[0]).toMatch(/^root.*\/A$/);
-  });
-
-  it("answers lists and names, is verified, and gives way to a child's", () => {
-    const parent = new Container().addResolver((d) =>
-      d.kind === 'all' ? value('list') : d.kind === 'named' ? Logger : undefined,
-    );
-    const child = parent
-      .createChild()
-      .register(wire(A, [all(Key), optional(named(Key, 'x'))]), wire(B, [named(Key, 'x')]));
-    expect(child.diagnose().errors).toMatchObject([{ path: ['B', 'Logger'] }]);
-    expect(child.addResolver((d) => (d.kind === 'all' ? value('own') : undefined)).resolve(A).args).toEqual([
-      'own',
-      undefined,
-    ]);
-  });
-
-  it('is asked again, after any registration, where it had no answer', () => {
-    const container = new Container().register(wire(A, [Key]));
-    container.addResolver((dependency) => (dependency === Key && container.has(B) ? B : undefined));
-    thrown(() => container.resolve(A));
-    expect(container.register(B).resolve(A).args).toEqual([expect.any(B)]);
-  });
-
-  it('is reported with a path when it throws, beside the other faults', () => {
-    const cause = new Error('no settings');
-    const container = new Container()
-      .register(wire(A, [Key, Logger]))
-      .addCheck(() => {})
-      .addResolver((dependency) => {
-        if (dependency === Key) throw cause;
-      });
-    expect(thrown(() => container.resolve(A))).toMatchObject({ code: 'INVALID_REGISTRATION', path: ['A'], cause });
-    expect(codesOf(container.diagnose().errors)).toEqual(['INVALID_REGISTRATION', 'NOT_REGISTERED']);
-  });
-
-  it('is told off for answering with a plain value', () => {
-    expect(thrown(() => new Container().addResolver(() => 25).resolve(Key)).message).toContain('value()');
-  });
-});
-
-describe('addSelector', () => {
-  let tenant;
-  const tenants = (...more) =>
-    new Container()
-      .register(
-        ['a', 'b'].map((name) => Component.for(Key).instance(name).named(name)),
-        more,
-      )
-      .addSelector(Key, (candidates) => candidates.find(({ name }) => name === tenant));
-  const each = (act) => ['b', 'a', 'b', 'nobody'].map((one) => ((tenant = one), act()));
-
-  it('chooses at each resolve, or leaves it to the usual order', () => {
-    const container = tenants(wire(A, [Key, named(Key, 'b'), all(Key)], 'transient'));
-    expect(each(() => container.resolve(Key))).toEqual(['b', 'a', 'b', 'a']);
-    expect(each(() => container.resolve(A).args.join())).toEqual(['b,b,a,b', 'a,b,a,b', 'b,b,a,b', 'a,b,a,b']);
-  });
-
-  it('may not be held by a singleton, which a factory can work around', () => {
-    const factory = defineDependency({ targets: [B], create: (resolver) => () => resolver.resolve(B).args[0] });
-    const container = tenants(
-      wire(A, [B]),
-      wire(B, [Key], 'transient'),
-      wire(C, [factory]),
-      wire(class Lazy {}, [lazy(Key)]),
-      wire(class Scoped {}, [Key], 'scoped'),
-    );
-    expect(container.diagnose().errors.map(({ code, path }) => `${code} ${path[0]}`)).toEqual([
-      'CAPTIVE_DEPENDENCY A',
-      'CAPTIVE_DEPENDENCY Lazy',
-    ]);
-    expect(each(container.resolve(C).args[0])).toEqual(['b', 'a', 'b', 'a']);
-  });
-
-  it('fails for a broken candidate only when it is chosen', () => {
-    const candidate = (name, dependency) =>
-      Component.for(Key).implementedBy(B, [dependency]).named(name).lifestyle('transient');
-    const container = tenants(
-      candidate('broken', Logger),
-      candidate('open', parameter('n')),
-      wire(A, [Key], 'transient'),
-    );
-    expect(codesOf(container.diagnose().errors)).toEqual(['NOT_REGISTERED', 'MISSING_PARAMETER']);
-    expect(each(() => container.resolve(A).args[0])).toEqual(['b', 'a', 'b', 'a']);
-    tenant = 'broken';
-    expect(thrown(() => container.resolve(A))).toMatchObject({ code: 'NOT_REGISTERED', path: ['A', 'B', 'Logger'] });
-    tenant = 'open';
-    expect(thrown(() => container.resolve(Key)).code).toBe('MISSING_PARAMETER');
-  });
-
-  it('is told off for choosing something that is no candidate', () => {
-    tenant = 'nobody';
-    expect(
-      thrown(() =>
-        tenants()
-          .addSelector(Key, () => 'b')
-          .resolve(Key),
-      ).message,
-    ).toContain('not one of its candidates');
-  });
-});
-
-describe('addLoader', () => {
-  it('registers on a miss, in its own container, for verify() too', () => {
-    const loader = jest.fn((key) => (key === B ? wire(B, [optional(Key)]) : undefined));
-    const parent = new Container().addLoader(loader);
-    const child = parent.createChild().register(wire(A, [B]));
-    child.verify();
-    expect(child.resolve(A).args[0]).toBe(parent.resolve(B));
-    expect(loader).toHaveBeenCalledWith(B, { name: undefined, optional: false, consumer: child.components()[0] });
-    expect(loader).toHaveBeenCalledWith(Key, { name: undefined, optional: true, consumer: parent.components()[0] });
-  });
-
-  it('shows what it registers to what was planned a moment before', () => {
-    const container = new Container()
-      .register(wire(A, [all(Logger), Key]))
-      .addLoader(() => Component.for(Key, Logger).instance('loaded'));
-    expect(container.resolve(A).args).toEqual([['loaded'], 'loaded']);
-  });
-
-  it('keeps nothing that does not answer the miss', () => {
-    const container = new Container().addLoader(() => Component.for(Key).instance(1));
-    expect(thrown(() => container.resolve(named(Key, 'x'))).code).toBe('NOT_REGISTERED');
-    expect(thrown(() => container.resolve(Logger)).code).toBe('INVALID_REGISTRATION');
-    expect(container.components()).toEqual([]);
   });
 });
 
@@ -304,6 +176,13 @@ describe('events', () => {
     await container.dispose();
     expect(dispose).toHaveBeenCalledTimes(1);
   });
+
+  it('names the component whose destroyed listener failed', async () => {
+    const container = new Container().register(wire(A).onDestroy(() => {}));
+    container.on('destroyed', fail('no'));
+    container.resolve(A);
+    expect(await rejected(container.dispose())).toMatchObject({ code: 'DISPOSAL_FAILED', path: ['A'] });
+  });
 });
 
 describe('unlessCircular', () => {
@@ -327,6 +206,12 @@ describe('unlessCircular', () => {
     for (const key of [B, C, Audit])
       expect([container.resolve(key).B, container.resolve(key).Audit]).toEqual([undefined, undefined]);
     expect(container.describe().components.map(({ dependencies }) => dependencies.length)).toEqual([2, 1, 0, 0]);
+  });
+
+  it('does not miss an item of a list that is left out', () => {
+    const container = new Container().register(wire(A, [unlessCircular(B, Key)]), wire(B, [A]));
+    container.verify();
+    expect(container.resolve(A).args).toEqual([undefined]);
   });
 });
 

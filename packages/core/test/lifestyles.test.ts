@@ -1,5 +1,16 @@
-import { all, boundTo, Component, Container, defineDependency, lazy, named, pooled, token } from '@barbican/core';
-import { classes, codesOf, ends, gate, rejected, settle, thrown, tokens, wire } from './fixtures/kit';
+import {
+  all,
+  boundTo,
+  Component,
+  Container,
+  defineDependency,
+  lazy,
+  named,
+  pooled,
+  token,
+  value,
+} from '@barbican/core';
+import { classes, codesOf, ends, fail, gate, rejected, settle, thrown, tokens, wire } from './fixtures/kit';
 
 const [A, B, C, Shared] = classes('A B C Shared');
 const factoryOf = (key) => defineDependency({ targets: [key], create: (resolver) => () => resolver.resolve(key) });
@@ -47,6 +58,36 @@ describe('singleton, transient and scoped', () => {
     );
     expect(container.diagnose().errors).toMatchObject([
       { code: 'CAPTIVE_DEPENDENCY', path: ['A', 'B', 'C', 'Shared'] },
+    ]);
+  });
+
+  it('finds a captive from every point of a long lazy ring', () => {
+    const ring = classes('R0 R1 R2 R3 R4');
+    for (const entry of ring) {
+      const container = new Container().register(
+        ring.map((type, index) =>
+          wire(type, [lazy(ring[(index + 1) % ring.length]), index === 0 ? Shared : value(0)], 'transient'),
+        ),
+        wire(Shared, [], 'scoped'),
+        wire(A, [entry]),
+      );
+      expect(codesOf(container.diagnose().errors)).toEqual(['CAPTIVE_DEPENDENCY']);
+    }
+  });
+
+  it('blames only the singleton that holds a captive, and only once', () => {
+    const container = new Container().register(
+      wire(A, [B]),
+      wire(B, [C, Shared]),
+      wire(C, [], 'scoped'),
+      wire(Shared, [], 'scoped'),
+    );
+    expect(container.diagnose().errors).toMatchObject([
+      {
+        code: 'CAPTIVE_DEPENDENCY',
+        path: ['A', 'B', 'C'],
+        message: expect.stringContaining('B (singleton) would outlive C'),
+      },
     ]);
   });
 });
@@ -118,6 +159,16 @@ describe('perResolve', () => {
     await container.release(two);
     expect(ends(log)).toEqual(['One', 'Two', 'Work']);
   });
+
+  it('starts anew with each call of a factory', () => {
+    const container = new Container().register(
+      wire(A, [Shared, factoryOf(B)], 'transient'),
+      wire(B, [Shared], 'transient'),
+      wire(Shared, [], 'perResolve'),
+    );
+    const [own, create] = container.resolve(A).args;
+    expect(new Set([own, create().args[0], create().args[0]]).size).toBe(3);
+  });
 });
 
 describe('boundTo', () => {
@@ -173,6 +224,17 @@ describe('boundTo', () => {
     expect(codesOf(container.diagnose().errors)).toEqual(['NO_SCOPE']);
     expect(thrown(container.resolve(A).args[0]).code).toBe('NO_SCOPE');
     expect(thrown(container.resolve(lazy(Shared))).code).toBe('NO_SCOPE');
+  });
+
+  it('asks nothing of a singleton above the consumer that it is bound to', () => {
+    const container = new Container().register(
+      wire(A, [B]),
+      wire(B, [Shared, Shared], 'transient'),
+      wire(Shared, [], boundTo(B)),
+    );
+    container.verify();
+    const [first, second] = container.resolve(A).args[0].args;
+    expect(first).toBe(second);
   });
 });
 
@@ -341,6 +403,47 @@ describe('a lifestyle of your own', () => {
     );
     expect(thrown(() => container.resolve(A)).message).toContain('request.newSlot()');
   });
+
+  it('clears a slot from inside its construction once that is over', async () => {
+    const log = [];
+    const [Cache] = classes('Cache', log);
+    const { slots, lifestyle } = perTenant(() => 'a');
+    let cleared;
+    new Container()
+      .register(wire(Cache, [], lifestyle).onCreate(() => void (cleared = slots.get('a').clear())))
+      .resolve(Cache);
+    expect(ends(log)).toEqual([]);
+    await cleared;
+    expect(ends(log)).toEqual(['Cache']);
+  });
+
+  it('does not let a clear that had to wait end the next instance', async () => {
+    const log = [];
+    const [Cache] = classes('Cache', log);
+    const { slots, lifestyle } = perTenant(() => 'a');
+    let cleared;
+    const container = new Container().register(
+      wire(Cache, [], lifestyle).onCreate(() => void (cleared ??= slots.get('a').clear())),
+    );
+    container.resolve(Cache);
+    slots.get('a').clear();
+    const next = container.resolve(Cache);
+    await cleared;
+    expect(container.resolve(Cache)).toBe(next);
+    expect(log).toEqual(['+Cache', '-Cache', '+Cache']);
+  });
+
+  it('has nothing to clear when the construction that it waited for fails', async () => {
+    const { slots, lifestyle } = perTenant(() => 'a');
+    const container = new Container().register(
+      Component.for(A)
+        .usingAsyncFactory(() => settle().then(fail('no')))
+        .lifestyle(lifestyle),
+    );
+    const failure = rejected(container.resolveAsync(A));
+    await expect(slots.get('a').clear()).resolves.toBeUndefined();
+    expect((await failure).code).toBe('ACTIVATION_FAILED');
+  });
 });
 
 describe('child containers', () => {
@@ -398,6 +501,19 @@ describe('child containers', () => {
       const child = parent.createChild().register(wire(Own, [], 'scoped'));
       const scope = child.createScope();
       expect([scope.resolve(Own), scope.resolve(A)].map((one) => one.constructor)).toEqual([Own, A]);
+      await child.dispose();
+    }
+  });
+
+  it('keeps scoped components apart when children come and go', async () => {
+    const parent = new Container().register(wire(A, [], 'scoped'));
+    for (const type of [B, C, B]) {
+      const child = parent.createChild().register(wire(type, [A, Shared], 'scoped'), Shared);
+      const scope = child.createScope();
+      const instance = scope.resolve(type);
+      expect([instance, ...instance.args].map(({ constructor }) => constructor)).toEqual([type, A, Shared]);
+      expect(scope.resolve(type)).toBe(instance);
+      expect(scope.resolve(A)).toBe(instance.args[0]);
       await child.dispose();
     }
   });

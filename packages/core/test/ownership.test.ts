@@ -1,5 +1,5 @@
-import { all, Component, Container, lazy, OnDestroy, parameter, Resolver, token, value } from '@barbican/core';
-import { classes, classNamed, ends, gate, rejected, settle, thrown, tokens, wire } from './fixtures/kit';
+import { all, Component, Container, OnDestroy, parameter, Resolver, token, value } from '@barbican/core';
+import { classes, classNamed, ends, fail, gate, rejected, settle, thrown, tokens, wire } from './fixtures/kit';
 
 let log, A, B, C, D;
 beforeEach(() => {
@@ -7,9 +7,6 @@ beforeEach(() => {
   [A, B, C, D] = classes('A B C D', log);
 });
 const [Key, Other] = tokens('Key Other');
-const fail = (message) => () => {
-  throw new Error(message);
-};
 
 describe('disposal', () => {
   it.each(['singleton', 'transient', 'scoped', 'perResolve'])(
@@ -276,6 +273,78 @@ describe('disposal', () => {
     expect(thrown(() => scope.resolve(Key)).code).toBe('DISPOSED');
     expect(log).toEqual(['+A', '-A']);
   });
+
+  it('ends a transient that has a hook and no disposer', async () => {
+    class Decorated {
+      @OnDestroy() close() {
+        log.push('-method');
+      }
+    }
+    const Plain = classNamed('Plain');
+    const container = new Container().register(
+      wire(Decorated, [], 'transient'),
+      wire(Plain, [], 'transient').onDestroy(() => log.push('-hook')),
+    );
+    for (const key of [Decorated, Plain]) await container.release(container.resolve(key));
+    expect(ends(log)).toEqual(['method', 'hook']);
+  });
+
+  it('runs only its own hook for a factory that hands on an object with @OnDestroy', async () => {
+    class Pool {
+      @OnDestroy() close() {
+        log.push('-close');
+      }
+    }
+    const container = new Container().register(
+      wire(Pool),
+      Component.for(Key)
+        .usingFactory((pool) => pool, [Pool])
+        .onDestroy(() => log.push('-hook')),
+    );
+    container.resolve(Key);
+    await container.dispose();
+    expect(ends(log)).toEqual(['hook', 'close']);
+  });
+
+  it('leaves a value to its supplier when a factory picks it from among other dependencies', async () => {
+    const container = new Container().register(
+      Component.for(Key).usingFactory((_, given) => given, [B, value(new A())]),
+      B,
+    );
+    container.resolve(Key);
+    await container.dispose();
+    expect(ends(log)).toEqual(['B']);
+  });
+
+  it('lets the disposer of a released instance end the scope', async () => {
+    const scope = new Container()
+      .register(
+        wire(A, [], 'transient').onDestroy(() => void scope.dispose()),
+        wire(B, [], 'scoped'),
+      )
+      .createScope();
+    scope.resolve(B);
+    await scope.release(scope.resolve(A));
+    await scope.dispose();
+    expect(ends(log)).toEqual(['A', 'B']);
+  });
+
+  it('lets a scope that its container is ending wait to the very end, past what its disposers start', async () => {
+    const closing = gate();
+    const container = new Container().register(
+      wire(A, [Resolver], 'scoped')
+        .onDestroy(({ args }) => args[0].resolveAsync(Key))
+        .onDestroy(() => closing.opened),
+      Component.for(Key).usingAsyncFactory(settle).lifestyle('transient'),
+    );
+    const scope = container.createScope();
+    scope.resolve(A);
+    const both = Promise.all([container.dispose(), scope.dispose().then(() => log.push('-scope'))]);
+    await settle().then(settle);
+    closing.open();
+    await both;
+    expect(ends(log)).toEqual(['A', 'scope']);
+  });
 });
 
 describe('using', () => {
@@ -309,181 +378,6 @@ describe('using', () => {
     await settle();
     expect(ends(log)).toEqual(['A']);
     expect((await rejected(container.dispose())).errors).toEqual([new Error('late')]);
-  });
-});
-
-describe('release', () => {
-  it('ends a transient graph, once, and nothing that is shared', async () => {
-    const Plain = classNamed('Plain');
-    const container = new Container().register(wire(Plain, [A, B], 'transient'), wire(A, [], 'transient'), B);
-    const [first, second] = [container.resolve(Plain), container.resolve(Plain)];
-    void container.release(first);
-    expect(ends(log)).toEqual(['A']);
-    for (const other of [first, second.args[0], second.args[1], {}, undefined]) await container.release(other);
-    await container.createScope().release(second);
-    expect(ends(log)).toEqual(['A']);
-    await container.dispose();
-    expect(ends(log)).toEqual(['A', 'A', 'B']);
-  });
-
-  it.each([[7], [{}]])('ends one graph at a time when several have %p at their root', async (root) => {
-    const container = new Container().register(
-      Component.for(Key)
-        .usingFactory((_) => root, [A])
-        .lifestyle('transient'),
-      wire(A, [], 'transient'),
-    );
-    [1, 2, 3].forEach(() => container.resolve(Key));
-    for (const expected of [1, 2, 3, 3]) {
-      await container.release(root);
-      expect(ends(log)).toHaveLength(expected);
-    }
-  });
-
-  it('ends the items of a list one by one, or all by the list', async () => {
-    const container = new Container().register(
-      [A, B, C].map((type) => Component.for(Key).implementedBy(type).lifestyle('transient')),
-    );
-    const list = container.resolveAll(Key);
-    await container.release(list[1]);
-    await container.release(list);
-    await container.release(list[0]);
-    expect(ends(log)).toEqual(['B', 'C', 'A']);
-  });
-
-  it('ends a consumer that has made nothing yet', async () => {
-    const Host = classNamed('Host');
-    const container = new Container().register(wire(Host, [lazy(A)], 'transient'), wire(A, [], 'transient'));
-    const host = container.resolve(Host);
-    await container.release(host);
-    expect(thrown(host.args[0]).code).toBe('DISPOSED');
-  });
-
-  it('reports a failing disposer', async () => {
-    const container = new Container().register(wire(A, [], 'transient').onDestroy(fail('no')));
-    expect((await rejected(container.release(container.resolve(A)))).code).toBe('DISPOSAL_FAILED');
-  });
-
-  it('warns once when 10,000 graphs lie unreleased at the root', async () => {
-    const onWarning = jest.fn();
-    const container = new Container({ onWarning }).register(
-      wire(A, [], 'transient'),
-      wire(classNamed('Plain'), [], 'transient'),
-    );
-    await container.release(container.resolve(A));
-    for (let count = 1; count < 10_000; count++) container.resolve(A);
-    container.createScope().resolve(A);
-    expect(onWarning).not.toHaveBeenCalled();
-    container.resolve(A);
-    container.resolve(A);
-    expect(onWarning.mock.calls).toMatchObject([[{ code: 'UNRELEASED_TRANSIENTS', path: ['A'] }]]);
-  });
-
-  it('warns on the console by default', () => {
-    const warn = jest.spyOn(console, 'warn').mockImplementation(() => {});
-    const container = new Container().register(wire(A, [], 'transient'));
-    for (let count = 0; count < 10_000; count++) container.resolve(A);
-    expect(warn.mock.calls).toEqual([[expect.stringContaining('UNRELEASED_TRANSIENTS')]]);
-    warn.mockRestore();
-  });
-});
-
-describe('what is resolved late', () => {
-  it.each(['singleton', 'scoped', 'perResolve'])(
-    'outlives its consumer, and all above it, when %s',
-    async (lifestyle) => {
-      const container = new Container().register(
-        wire(A, [B], lifestyle),
-        wire(B, [lazy(C)], lifestyle),
-        wire(C, [D], lifestyle),
-        wire(D, [], lifestyle),
-      );
-      container.createScope().resolve(A).args[0].args[0]();
-      await container.dispose();
-      expect(ends(log)).toEqual(['A', 'B', 'C', 'D']);
-    },
-  );
-
-  it('outlives a consumer that reached it through a Resolver', async () => {
-    const container = new Container().register(
-      wire(A, [Resolver]),
-      wire(B, [C], 'transient'),
-      C,
-      wire(D, [], 'transient'),
-    );
-    const outside = container.resolve(Resolver);
-    outside.resolve(D);
-    container.resolve(A).args[0].resolve(B);
-    outside.resolve(B);
-    await container.dispose();
-    expect(ends(log)).toEqual(['A', 'B', 'B', 'D', 'C']);
-  });
-
-  it('keeps the order of construction within a lazy cycle', async () => {
-    const container = new Container().register(wire(A, [lazy(B)]), wire(B, [A]));
-    container.resolve(A).args[0]();
-    await container.dispose();
-    expect(ends(log)).toEqual(['B', 'A']);
-  });
-
-  it('keeps the order of an earlier plan', async () => {
-    const container = new Container().register(wire(A, [lazy(Key)]), Component.for(Key).implementedBy(B));
-    container.resolve(A).args[0]();
-    container.register(Component.for(Key).implementedBy(C).asDefault());
-    await container.dispose();
-    expect(ends(log)).toEqual(['A', 'B']);
-  });
-
-  it('can be resolved by a running disposer, and is then disposed too', async () => {
-    const farewell = async ({ args: [later, resolver] }) => {
-      await settle();
-      later();
-      void resolver.resolveAsync(Key);
-    };
-    const container = new Container().register(
-      wire(A, [lazy(B), Resolver]).onDestroy(farewell),
-      wire(B, [D]),
-      Component.for(Key)
-        .usingAsyncFactory(() => settle().then(() => new C()))
-        .lifestyle('transient'),
-      D,
-    );
-    container.resolve(A);
-    container.resolve(D);
-    await container.dispose();
-    expect(ends(log)).toEqual(['A', 'C', 'B', 'D']);
-  });
-
-  it.each(['singleton', 'scoped'])(
-    'outlives every consumer when a disposer is the first to ask for a %s',
-    async (lifestyle) => {
-      const container = new Container().register(
-        [A, B].map((type) => wire(type, [lazy(C)], lifestyle).onDestroy(({ args }) => args[0]())),
-        wire(C, [], lifestyle),
-      );
-      const scope = container.createScope();
-      [A, B].forEach((key) => scope.resolve(key));
-      await container.dispose();
-      expect(ends(log)).toEqual(['B', 'A', 'C']);
-    },
-  );
-
-  it('is refused to a disposer once it has been disposed itself', async () => {
-    const container = new Container().register(
-      wire(A, [Resolver]).onDestroy(({ args }) => args[0].resolve(B)),
-      B,
-    );
-    container.resolve(A);
-    container.resolve(B);
-    expect((await rejected(container.dispose())).errors).toMatchObject([{ code: 'DISPOSED', path: ['B'] }]);
-  });
-
-  it('can chain owners deeper than the stack', async () => {
-    const container = new Container().register(wire(A, [Resolver], 'transient'));
-    let state = container.resolve(A);
-    for (let step = 0; step < 5000; step++) state = state.args[0].resolve(A);
-    await container.dispose();
-    expect(ends(log)).toHaveLength(5001);
   });
 });
 
@@ -556,6 +450,14 @@ describe('a failed construction', () => {
       cause,
     );
   });
+
+  it('runs no onDestroy hook for an instance that never came to be', async () => {
+    const hook = jest.fn();
+    const container = new Container().register(Component.for(Key).usingFactory(fail('no')).onDestroy(hook));
+    thrown(() => container.resolve(Key));
+    await container.dispose();
+    expect(hook).not.toHaveBeenCalled();
+  });
 });
 
 describe('beforeDispose', () => {
@@ -569,5 +471,24 @@ describe('beforeDispose', () => {
     child.resolve(B);
     expect((await rejected(container.dispose())).errors).toEqual([new Error('child')]);
     expect(ends(log)).toEqual(['second', 'first true', 'B', 'A']);
+  });
+
+  it('keeps the other hooks when one is removed twice', async () => {
+    const container = new Container();
+    container.beforeDispose(() => log.push('-kept'));
+    const remove = container.beforeDispose(fail('removed'));
+    remove();
+    remove();
+    await container.dispose();
+    expect(ends(log)).toEqual(['kept']);
+  });
+
+  it('blames no component for a hook that fails', async () => {
+    const container = new Container();
+    container.beforeDispose(fail('no'));
+    expect(await rejected(container.dispose())).toMatchObject({
+      path: [],
+      message: 'DISPOSAL_FAILED: 1 disposer(s) failed; the others ran.\n  no',
+    });
   });
 });

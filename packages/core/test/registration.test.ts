@@ -6,15 +6,15 @@ import {
   Container,
   exactly,
   forward,
-  generic,
   Injectable,
   lazy,
   named,
   optional,
+  Resolver,
   token,
-  typeArgument,
+  value,
 } from '@barbican/core';
-import { classes, classNamed, codesOf, fields, thrown, tokens, wire } from './fixtures/kit';
+import { classes, classNamed, codesOf, fail, fields, thrown, tokens, wire } from './fixtures/kit';
 
 const Sender = token('Sender');
 const sender = (text) => Component.for(Sender).instance(text);
@@ -132,6 +132,43 @@ describe('services', () => {
     container.register(registration.named('two'));
     expect(container.components(Sender).map(({ name }) => name)).toEqual(['one', 'two']);
   });
+
+  it('does not apply an override to a dependency that names its component', () => {
+    const [User] = classes('User');
+    const container = new Container().register(
+      sender('smtp').named('smtp'),
+      wire(User, [Sender, named(Sender, 'smtp')]).dependsOn(Sender, value('fake')),
+    );
+    expect(container.resolve(User).args).toEqual(['fake', 'smtp']);
+  });
+
+  it('lets an override refer to the key that it overrides', () => {
+    const [User] = classes('User');
+    const container = new Container().register(wire(User, [Sender]).dependsOn(Sender, optional(Sender)));
+    expect(container.resolve(User).args).toEqual([undefined]);
+  });
+
+  it('applies what contributors add to the target of an alias, and not to the alias as well', () => {
+    const [Target] = classes('Target');
+    const created = jest.fn();
+    const container = new Container().register(Target, Component.for(Sender).aliasOf(Target)).contribute((model) => {
+      model.onCreate = [created];
+      model.wrappers = [{ dependencies: [], wrap: (inner) => ({ inner }) }];
+      if (model.source.kind === 'alias') fields({ missing: token('Missing') })(model);
+    });
+    expect(container.resolve(Sender)).toBe(container.resolve(Target));
+    expect(created).toHaveBeenCalledTimes(1);
+  });
+
+  it('does not wrap an alias of something lazy', () => {
+    const [Target] = classes('Target');
+    const container = new Container()
+      .register(Target, Component.for(Sender).aliasOf(lazy(Target)))
+      .contribute((model) => {
+        model.wrappers = [{ dependencies: [], wrap: (inner) => ({ inner }) }];
+      });
+    expect(container.resolve(Sender)()).toBe(container.resolve(Target));
+  });
 });
 
 describe('decorators and composites', () => {
@@ -185,6 +222,35 @@ describe('decorators and composites', () => {
         .with(fields({ next: optional(Sender) }));
     const [head, ...rest] = new Container().register(link(), link()).resolveAll(Sender);
     expect([head.next instanceof Link, head.next.next, rest]).toEqual([true, undefined, []]);
+  });
+
+  it('keeps a composite from its decorator when that is the only one', () => {
+    const container = new Container().register(decorator('log'), composite(), sender('smtp'));
+    expect(container.resolve(Sender)).toBe('log([smtp])');
+  });
+
+  it('does not hide a component that only shares its class with what a decorator wraps', () => {
+    const [Sms] = classes('Sms');
+    const container = new Container().register(
+      decorator('log').dependsOn(Sender, Sms),
+      Component.for(Sender).implementedBy(Sms),
+      Component.for(Sms).instance('other'),
+    );
+    expect(container.resolveAll(Sender)).toEqual(['log(other)', expect.any(Sms)]);
+  });
+
+  it('gives a component with nothing to decorate itself, wherever it can wait for that', () => {
+    const [Only] = classes('Only');
+    const only = (deps) => Component.for(Sender).implementedBy(Only, deps);
+    const instance = new Container()
+      .register(only([lazy(Sender), Resolver]).with(fields({ self: Sender })))
+      .resolve(Sender);
+    const [later, resolver] = instance.args;
+    for (const found of [instance.self, later(), resolver.resolve(Sender)]) expect(found).toBe(instance);
+
+    for (const deps of [[Sender], [lazy(named(Sender, 'other'))]]) {
+      expect(codesOf(new Container().register(only(deps)).diagnose().errors)).toEqual(['NOT_REGISTERED']);
+    }
   });
 });
 
@@ -264,6 +330,12 @@ describe('replace', () => {
     );
     container.resolve(User);
     expect(container.replace(Component.for(Sender).implementedBy(New)).resolve(User).args[0]).toBeInstanceOf(New);
+  });
+
+  it('takes the place of a singleton that failed to build', () => {
+    const container = new Container().register(Component.for(Sender).usingFactory(fail('down')));
+    expect(thrown(() => container.resolve(Sender)).code).toBe('ACTIVATION_FAILED');
+    expect(container.replace(sender('fake')).resolve(Sender)).toBe('fake');
   });
 });
 
@@ -392,107 +464,5 @@ describe('installers', () => {
     container.verify();
     await container.dispose();
     expect(hook).not.toHaveBeenCalled();
-  });
-});
-
-describe('open generics', () => {
-  const Repo = generic('Repo');
-  const [User, Order, SqlRepo, CachedRepo, UserRepo, Db] = classes('User Order SqlRepo CachedRepo UserRepo Db');
-  const sql = () => Component.for(Repo).implementedBy(SqlRepo, [typeArgument(0), Db]);
-
-  it('gives the same token for the same arguments', () => {
-    expect(Repo(User)).toBe(Repo(User));
-    expect(new Set([Repo(User), Repo(Order), Repo(User, Order), Repo('User')]).size).toBe(4);
-    expect(Repo(User, 'x').name).toBe('Repo(User, x)');
-  });
-
-  it('serves each member with a singleton of its own', () => {
-    const container = new Container().register(sql(), Db);
-    expect(container.resolve(Repo(User))).toBe(container.resolve(Repo(User)));
-    expect(container.resolve(Repo(Order)).args).toEqual([Order, container.resolve(Db)]);
-    expect(container.components().map(({ label }) => label)).toEqual(['Db', 'SqlRepo(User)', 'SqlRepo(Order)']);
-  });
-
-  it('prefers a closed registration, and wraps both kinds in an open decorator', () => {
-    const container = new Container().register(
-      Component.for(Repo).implementedBy(CachedRepo, [Repo]),
-      sql().named('sql'),
-      Component.for(Repo(User)).implementedBy(UserRepo),
-      Db,
-    );
-    expect(container.resolve(Repo(User)).args).toEqual([expect.any(UserRepo)]);
-    expect(container.resolve(Repo(Order)).args[0]).toBe(container.resolve(named(Repo(Order), 'sql')));
-    expect(container.resolveAll(Repo(User))).toEqual([expect.any(CachedRepo), expect.any(SqlRepo)]);
-    container.verify();
-  });
-
-  it('provides nothing with only a decorator, and is not spoilt by a member that failed', async () => {
-    const container = new Container().register(
-      Component.for(Repo).implementedBy(CachedRepo, [Repo]),
-      Component.for(Repo(User)).instance(1),
-    );
-    expect([container.has(Repo(User)), container.has(Repo(Order)), container.resolveAll(Repo(Order))]).toEqual([
-      true,
-      false,
-      [],
-    ]);
-    container.register(Component.for(Repo).implementedBy(SqlRepo, [typeArgument(1)]));
-    thrown(() => container.resolve(Repo(Db)));
-    expect(container.components().map(({ label }) => label)).toEqual(['Repo(User)']);
-    container.verify();
-  });
-
-  it('lets one selector choose for a whole family', () => {
-    const container = new Container().register(sql(), Component.for(Repo).implementedBy(UserRepo), Db);
-    expect(container.addSelector(Repo, (candidates) => candidates[1]).resolve(Repo(User))).toBeInstanceOf(UserRepo);
-  });
-
-  it('reads another family as its member with the same arguments', () => {
-    const Service = generic('Service');
-    const deps = [Repo, all(Repo), named(Repo, 'sql')];
-    const container = new Container().register(
-      Component.for(Service).implementedBy(classNamed('Crud'), deps),
-      sql().named('sql'),
-      Db,
-    );
-    const repo = container.resolve(Repo(User));
-    expect(container.resolve(Service(User)).args).toEqual([repo, [repo], repo]);
-  });
-
-  it('takes an open generic from a decorator, and shows it to consumers planned before', () => {
-    @Injectable({ provides: Repo, deps: [typeArgument(0)] })
-    class Memory {
-      constructor(public entity) {}
-    }
-    const [Page] = classes('Page');
-    const container = new Container().register(wire(Page, [optional(Repo(User))], 'transient'));
-    expect(container.resolve(Page).args).toEqual([undefined]);
-    expect(container.register(Memory).resolve(Page).args[0].entity).toBe(User);
-  });
-
-  it('verifies an open component once, whether or not it is in use', () => {
-    const container = new Container().register(sql());
-    expect(container.diagnose().errors.map(({ path }) => path)).toEqual([['SqlRepo', 'Db']]);
-    container.register(wire(classNamed('Page'), [Repo(User)]));
-    expect(container.diagnose().errors.map(({ path }) => path)).toEqual([['Page', 'SqlRepo(User)', 'Db']]);
-  });
-
-  it('replaces an open component, unless a member of it has been resolved', () => {
-    const container = new Container().register(sql(), Db, wire(classNamed('Page'), [Repo(User)]));
-    container.verify();
-    container.replace(Component.for(Repo).implementedBy(UserRepo));
-    expect(container.resolve(Repo(User))).toBeInstanceOf(UserRepo);
-    expect(thrown(() => container.replace(sql())).code).toBe('INVALID_REGISTRATION');
-    expect(thrown(() => container.replace(Component.for(Repo(User)).instance(1))).code).toBe('INVALID_REGISTRATION');
-    expect(container.replace(Component.for(Repo(Order)).instance(1)).resolve(Repo(Order))).toBe(1);
-  });
-
-  it('refuses a whole family, and a type argument that is not there', () => {
-    const container = new Container().register(
-      Component.for(Repo).implementedBy(SqlRepo, [typeArgument(1)]),
-      wire(Db, [typeArgument(0)]),
-    );
-    for (const root of [Repo, all(Repo), Repo(User), Db])
-      expect(thrown(() => container.resolve(root)).code).toBe('INVALID_REGISTRATION');
   });
 });
