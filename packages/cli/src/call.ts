@@ -115,9 +115,13 @@ function read(args: string[]) {
   }
 }
 
+const IMAGES = ['.svg', '.png', '.jpg', '.jpeg', '.pdf'];
+
 function chooseFormat(format: string | undefined, json: boolean, out = ''): Format {
   if (format === undefined) {
     const extension = extname(out).toLowerCase();
+    if (IMAGES.includes(extension))
+      throw misuse(`a graph cannot be written as ${extension}. Write a .dot file, and draw it with Graphviz.`);
     const formats = Object.keys(EXTENSIONS) as Format[];
     return json ? 'json' : (formats.find((each) => EXTENSIONS[each].includes(extension)) ?? 'html');
   }

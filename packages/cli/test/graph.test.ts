@@ -30,6 +30,11 @@ describe('barbican graph', () => {
     expect(readFileSync(join(folder, file), 'utf8')).toMatch(start);
   });
 
+  it('refuses to write an image', async () => {
+    const { code, stderr } = await app('').barbican('graph', 'app.mjs', '--out', 'graph.SVG');
+    expect([code, stderr]).toEqual([2, expect.stringContaining('Graphviz')]);
+  });
+
   it('refuses a file that cannot be written', async () => {
     const { code, stderr } = await app('').barbican('graph', 'app.mjs', '--out', 'app.mjs/graph.dot');
     expect(code).toBe(2);

@@ -2,6 +2,8 @@ import { mock as nodeMock } from 'node:test';
 import { all, Component, Container, Inject, Injectable, lazy, named, optional, parameter, token } from '@barbican/core';
 import { start, Startable, Validate } from '@barbican/facilities';
 import { autoMock, mockOf } from '@barbican/facilities/testing';
+import { Intercept, interceptWhere } from '@barbican/interceptors';
+import { Transactional, TransactionManager } from '@barbican/interceptors/transactions';
 
 const Mailer = token('Mailer');
 const coded = (code, text = '') => expect.objectContaining({ code, message: expect.stringContaining(text) });
@@ -209,4 +211,28 @@ describe('bad input', () => {
   ])('refuses %s', (call, message) => {
     expect(call).toThrow(coded('INVALID_ARGUMENT', message));
   });
+});
+
+it.each([
+  ['jest.fn', jest.fn],
+  ['mock.fn', nodeMock.fn],
+])('lets a call through the mock of an interceptor or a transaction manager, with %s', async (_, maker) => {
+  const [Audit, Timing] = [token('Audit'), token('Timing')];
+  @Intercept(Audit)
+  class Orders {
+    @Inject(Mailer) mailer;
+    @Transactional() async place() {
+      return this.mailer.send(() => 'not called') ?? 'placed';
+    }
+  }
+  const own = new Container()
+    .install(
+      autoMock(maker),
+      interceptWhere(() => true, Timing),
+    )
+    .register(Orders);
+  const { run } = mockOf(own, TransactionManager);
+  expect(await own.resolve(Orders).place()).toBe('placed');
+  expect([Audit, Timing].map((key) => mockOf(own, key).intercept.mock.calls.length)).toEqual([1, 1]);
+  expect(run.mock.calls).toHaveLength(1);
 });

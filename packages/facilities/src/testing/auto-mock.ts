@@ -5,6 +5,7 @@ import {
   isDependency,
   isKey,
   value,
+  type ComponentInfo,
   type Container,
   type Dependency,
   type Installer,
@@ -15,6 +16,9 @@ import { checkContainer, invalidArgument, kindOf } from '../bad-input';
 import { reasonOf } from '../failures';
 import { createMock, type Mocked } from './mock';
 
+// eslint-disable-next-line @typescript-eslint/no-explicit-any -- each runner has its own type for an implementation
+type Maker = (implementation?: (...args: any[]) => any) => object;
+
 const Mock = annotation<object>('mock', () => true);
 
 /** The key that `mockOf` is resolving. To a loader, that looks like any other direct resolve. */
@@ -24,28 +28,44 @@ let requested: Key | undefined;
  * Fills each missing dependency with a mock, whose methods come from `maker`: `jest.fn`, `vi.fn` or
  * node:test's `mock.fn`. An `optional` dependency stays missing, and so does a class that is resolved directly.
  */
-export function autoMock(maker: () => object): Installer {
+export function autoMock(maker: Maker): Installer {
   const newFunction = usable(maker);
-
-  // An alias, because an instance or a factory would bring in the class's decorators: no mock should be started.
-  const registrationOf = (key: Key): Registration => {
-    const mock = createMock(key, newFunction);
-    return Component.for(key)
-      .aliasOf(value(mock))
-      .asFallback()
-      .with((model) => model.annotate(Mock, mock));
-  };
 
   return (container: Container) => {
     container.addLoader((key, { name, optional, consumer }) => {
+      const wraps = (): boolean =>
+        [consumer ?? [], container.components()].flat().some((each) => isWrappedBy(key, each));
+      const registration = (): Registration =>
+        registrationOf(key, () => (wraps() ? newFunction(letThrough) : newFunction()));
       const isSubject = consumer === undefined && typeof key === 'function';
       if (key !== requested && (optional || isSubject)) return undefined;
-      if (name === undefined) return registrationOf(key);
+      if (name === undefined) return registration();
       // Without a mock of its own ahead of the named one, the plain key would be answered by that.
-      const plain = container.components(key).length === 0 ? [registrationOf(key)] : [];
-      return [...plain, registrationOf(key).named(name)];
+      const plain = container.components(key).length === 0 ? [registration()] : [];
+      return [...plain, registration().named(name)];
     });
   };
+}
+
+/** An alias, because an instance or a factory would bring in the class's decorators: no mock should be started. */
+function registrationOf(key: Key, newFunction: () => object): Registration {
+  const mock = createMock(key, newFunction);
+  return Component.for(key)
+    .aliasOf(value(mock))
+    .asFallback()
+    .with((model) => model.annotate(Mock, mock));
+}
+
+function isWrappedBy(key: Key, { wrappers }: ComponentInfo): boolean {
+  const needs = (dependency: Dependency): boolean =>
+    dependency === key ||
+    (!isKey(dependency) && dependency.kind === 'unlessCircular' && dependency.dependencies.some(needs));
+  return wrappers.some(({ dependencies }) => dependencies.some(needs));
+}
+
+/** What the mock of an interceptor or a transaction manager does. If it did nothing, the method under test would not run. */
+function letThrough(work?: (() => unknown) | { proceed?(): unknown }): unknown {
+  return typeof work === 'function' ? work() : work?.proceed?.();
 }
 
 /** The mock that stands in for a key, or for `named(key, name)`. It is made now if nothing has needed it yet. */
@@ -90,7 +110,7 @@ function subjectOf(dependency: Dependency): { key: Key; name?: string } {
 }
 
 /** Tries `maker` once, so that a bad one fails here and not in the middle of a test. */
-function usable(maker: () => object): () => object {
+function usable(maker: Maker): Maker {
   if (typeof maker !== 'function') throw badMaker(kindOf(maker));
   let made: unknown;
   try {
@@ -98,7 +118,7 @@ function usable(maker: () => object): () => object {
   } catch (error) {
     // node:test's `fn` is a method. Looked up only now, so that other runners and browsers never load that module.
     const tracker = globalThis.process?.getBuiltinModule?.('node:test')?.mock;
-    if (tracker?.fn === maker) return () => tracker.fn();
+    if (tracker?.fn === maker) return (implementation) => tracker.fn(implementation);
     throw badMaker(`one that throws (${reasonOf(error)})`);
   }
   if (typeof made !== 'function') throw badMaker(`one that returns ${kindOf(made)}`);
@@ -108,6 +128,6 @@ function usable(maker: () => object): () => object {
 function badMaker(given: string): Error {
   return invalidArgument(
     `autoMock() needs a function that makes mock functions, but got ${given}.`,
-    'Pass jest.fn, vi.fn or mock.fn. If it needs its `this`, pass () => mock.fn().',
+    'Pass jest.fn, vi.fn or mock.fn. If it needs its `this`, bind it.',
   );
 }
