@@ -214,6 +214,16 @@ describe('decorators and composites', () => {
     }
   });
 
+  it('lets a decorator stand in for the component that wins another of its keys', () => {
+    const Sms = token('Sms');
+    const container = new Container().register(
+      decorator('log').dependsOn(Sender, Sms),
+      sender('smtp'),
+      Component.for(Sender, Sms).instance('sms'),
+    );
+    expect(container.resolveAll(Sender)).toEqual(['log(sms)', 'smtp']);
+  });
+
   it('decorates through a field, and lets the last of a chain do without a next', () => {
     const Link = classNamed('Link');
     const link = () =>

@@ -129,7 +129,11 @@ function isSource(value: unknown): value is InterceptorSource {
 }
 
 function isInterceptor(value: unknown): value is Interceptor {
-  return typeof value === 'object' && typeof (value as Interceptor | null)?.intercept === 'function';
+  return typeof value === 'object' && canIntercept(value);
+}
+
+function canIntercept(value: unknown): value is Interceptor {
+  return typeof (value as Interceptor | null | undefined)?.intercept === 'function';
 }
 
 function behaviourOf(source: InterceptorSource): Behaviour {
@@ -142,7 +146,8 @@ function behaviourOf(source: InterceptorSource): Behaviour {
     name,
     dependencies: [source],
     create([value]) {
-      if (isInterceptor(value) || (value === undefined && mayBeMissing(source))) return value;
+      // What a key gives may be a function as well, as the mock of a token is.
+      if (canIntercept(value) || (value === undefined && mayBeMissing(source))) return value;
       throw invalid(
         `${name} is used as an interceptor, but gave ${typeName(value)} with no intercept method.`,
         'Give it an intercept(invocation) method.',

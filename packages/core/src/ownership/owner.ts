@@ -74,12 +74,12 @@ export abstract class Owner {
     child.linked = false;
   }
 
-  /** Makes sure that its ancestors will end it. One that is still being built does the same when it is complete. */
+  /** Links an owner that is complete, and makes sure that its ancestors will end it. One that is being built does that later. */
   keep(): void {
     const { parent } = this;
     this.needed = true;
-    if (!parent || this.state !== OPEN) return;
-    if (!this.linked) parent.link(this);
+    if (!parent) return;
+    parent.link(this);
     for (let owner = parent; !owner.needed; owner = owner.parent) {
       owner.needed = true;
       if (!owner.parent || owner.state !== OPEN) return;

@@ -1,6 +1,7 @@
 import { subjectOf, type Dependency } from '../keys/dependency';
 import { isKey, type Key } from '../keys/key';
 import type { Model } from '../registration/model';
+import type { Registry } from '../registration/registry';
 
 // The rules of decorators and composites: which of a key's candidates a consumer gets.
 
@@ -10,12 +11,13 @@ export function candidateFor(candidates: readonly Model[], key: Key, consumer: M
 }
 
 /** What `all(key)` gives: a decorator stands in for what it wraps, and a composite gets nothing that leads to itself. */
-export function outermost(candidates: readonly Model[], key: Key, consumer: Model | undefined): Model[] {
+export function outermost(registry: Registry, key: Key, consumer: Model | undefined): Model[] {
+  const candidates = registry.candidates(key);
   const wraps = new Map<Model, Model | undefined>();
   candidates.forEach((model, index) => {
     if (!model.decorates(key)) return;
     const override = model.overrides.get(key);
-    wraps.set(model, override ? candidates.find((other) => means(subjectOf(override), other)) : candidates[index + 1]);
+    wraps.set(model, override ? meant(registry, subjectOf(override), model) : candidates[index + 1]);
   });
   const wrapped = new Set(wraps.values());
   const leadsToConsumer = (model: Model | undefined): boolean => {
@@ -27,8 +29,9 @@ export function outermost(candidates: readonly Model[], key: Key, consumer: Mode
   return candidates.filter((model) => !wrapped.has(model) && !leadsToConsumer(model));
 }
 
-function means(dependency: Dependency, model: Model): boolean {
-  if (isKey(dependency)) return dependency === model.implementation && model.services.includes(dependency);
-  if (dependency.kind === 'exactly') return dependency.component === model;
-  return dependency.kind === 'named' && dependency.name === model.name && model.services.includes(dependency.key);
+/** The component that an override gives `consumer`, if it gives one. */
+function meant(registry: Registry, dependency: Dependency, consumer: Model): Model | undefined {
+  if (isKey(dependency)) return candidateFor(registry.candidates(dependency), dependency, consumer);
+  if (dependency.kind === 'exactly') return dependency.component as Model;
+  return dependency.kind === 'named' ? registry.named(dependency.key, dependency.name) : undefined;
 }

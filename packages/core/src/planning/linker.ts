@@ -175,7 +175,7 @@ export class Linker implements Links {
     const key = this.consumer?.close(asked) ?? asked;
     if (isFamily(key)) return this.linkFamily(key, route);
     this.watch(key);
-    const models = outermost(this.catalogue.registry.candidates(key), key, this.consumer);
+    const models = outermost(this.catalogue.registry, key, this.consumer);
     return { kind: 'list', items: models.map((model) => this.refer(model, route)) };
   }
 

@@ -5,8 +5,7 @@ import type { Fault, Need, Node, Route, Trail } from './plan';
 
 /** Whether a need of the target becomes one of its consumer. */
 function passes(need: Need, route: Route): boolean {
-  if (need === 'scope') return route.captive;
-  return need === 'selector' ? route.captive && route.held : route.held;
+  return need === 'scope' ? route.captive : route.held;
 }
 
 /** Calls `visit` with each need that comes up to `node` from its dependencies. */
