@@ -1,3 +1,4 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
 import { all, Component, Container, Resolver } from '@barbican/core';
 import { classes, ends, fields, gate, rejected, settle, thrown, tokens, wire } from './fixtures/kit';
 
@@ -62,6 +63,18 @@ describe('resolveAsync', () => {
     const [db, first, second] = await Promise.all([Db, A, A].map((key) => scope.resolveAsync(key)));
     expect(new Set([db, ...first.args, ...second.args, scope.resolve(Db)]).size).toBe(1);
     expect(create).toHaveBeenCalledTimes(1);
+  });
+
+  it("builds the rest of each caller's graph in that caller's async context", async () => {
+    const context = new AsyncLocalStorage();
+    const container = new Container().register(
+      slow(Db, settle),
+      Component.for(Cache)
+        .usingFactory((_) => context.getStore(), [Db])
+        .lifestyle('transient'),
+    );
+    const calls = ['first', 'second'].map((name) => context.run(name, () => container.resolveAsync(Cache)));
+    expect(await Promise.all(calls)).toEqual(['first', 'second']);
   });
 
   it('gives each waiter the failure with its own path, and does not keep it', async () => {

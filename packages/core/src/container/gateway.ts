@@ -39,7 +39,7 @@ export abstract class Gateway<L extends Lifetime> {
   }
 
   resolveAll<T>(key: Key<T>): T[] {
-    return (this.lists.get(key) ?? this.open().findAll(key)).resolve(this.lifetime, undefined) as T[];
+    return (this.lists.get(key) ?? this.open().findAll(key)).resolveAll(this.lifetime) as T[];
   }
 
   release(instance: unknown): Promise<void> {

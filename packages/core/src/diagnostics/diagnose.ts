@@ -20,8 +20,9 @@ export interface Survey {
 export function survey(planner: Planner): Survey {
   const nodes = planner.planAll();
   const targets = (node: Node): Node[] => node.references.map(({ target }) => target);
-  const consumed = new Set(nodes.flatMap(targets));
-  const closed = new Set(nodes.map(({ unit }) => unit.model.closes));
+  const consumed = new Set<Node>();
+  for (const { references } of nodes) for (const { target } of references) consumed.add(target);
+  const closed = new Set(nodes.filter(({ unit }) => unit.model.closes).map(({ unit }) => unit.model.closes));
   const suspects = new Suspects(planner.registry);
   const result: Survey = { nodes, errors: [], culprits: [], warnings: warningsOf(nodes, consumed) };
   const report = (node: Node, finding: Finding | undefined): void => {

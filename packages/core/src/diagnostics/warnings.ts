@@ -17,13 +17,12 @@ export function warning(code: string, path: string[], what: string, remedy: stri
 export function warningsOf(nodes: readonly Node[], consumed: ReadonlySet<Node>): Finding[] {
   const warnings: Finding[] = [];
   const singletons = new Map<unknown, Node>();
-  for (const node of nodes) {
+  let node: Node;
+  const warn = (code: string, what: string, remedy: string | undefined): void => {
+    warnings.push(warning(code, [node.label], `${node.label} ${what}`, remedy));
+  };
+  for (node of nodes) {
     const { model } = node.unit;
-    const { label } = model;
-    const warn = (code: string, what: string, remedy: string | undefined): void => {
-      warnings.push(warning(code, [label], what, remedy));
-    };
-
     if (
       node.lifestyle.heldBy === 'consumer' &&
       !consumed.has(node) &&
@@ -31,14 +30,14 @@ export function warningsOf(nodes: readonly Node[], consumed: ReadonlySet<Node>):
       !node.needs?.has('scope') &&
       isDisposable(model)
     ) {
-      const what = `${label} is a disposable transient that no component depends on, so the container keeps each one to its end.`;
+      const what = `is a disposable transient that no component depends on, so the container keeps each one to its end.`;
       warn('ROOT_OWNED_TRANSIENT', what, 'Resolve it from a scope or a factory, or release() each one.');
     }
 
     if (node.lifestyle === singleton && node.source.kind === 'class' && !model.typeArguments && !model.isOpen) {
       const twin = singletons.get(node.source.type);
       if (twin?.unit.registry === node.unit.registry && isWiredAlike(twin, node)) {
-        const what = `${label} is registered twice as a singleton, so there are two of it.`;
+        const what = `is registered twice as a singleton, so there are two of it.`;
         warn('DUPLICATE_SINGLETON', what, 'For one instance, list all its keys in one Component.for(A, B).');
       }
       singletons.set(node.source.type, node);
@@ -48,22 +47,18 @@ export function warningsOf(nodes: readonly Node[], consumed: ReadonlySet<Node>):
       const taken = parametersOf(node);
       for (const name of model.parameters.keys()) {
         if (!taken.includes(name))
-          warn('UNUSED_PARAMETER', `${label} is given "${name}", but does not take it.`, suggest(name, taken));
+          warn('UNUSED_PARAMETER', `is given "${name}", but does not take it.`, suggest(name, taken));
       }
     }
 
     const asked = model.overrides.size > 0 && !model.isOpen ? keysOf(node) : undefined;
     for (const key of model.overrides.keys()) {
       if (!asked || asked.includes(model.close(key)) || asked.includes(Resolver)) continue;
-      warn('UNUSED_OVERRIDE', `${label} has an override for ${nameOf(key)}, but does not ask for that key.`, undefined);
+      warn('UNUSED_OVERRIDE', `has an override for ${nameOf(key)}, but does not ask for that key.`, undefined);
     }
 
     if (model.externallyOwned && model.onDestroy.length > 0) {
-      warn(
-        'UNUSED_HOOK',
-        `${label} is not the container's to dispose, so its onDestroy never runs.`,
-        'Let a factory make it.',
-      );
+      warn('UNUSED_HOOK', `is not the container's to dispose, so its onDestroy never runs.`, 'Let a factory make it.');
     }
   }
   return warnings;

@@ -22,7 +22,7 @@ export function instantiate(node: Node, values: unknown[], { lifetime }: Frame):
     case 'factory': {
       const { create } = source;
       const result = create(...(values as never[]));
-      return source.async ? new Pending(result, (value) => value) : result;
+      return source.async ? Pending.of(result) : result;
     }
     case 'instance':
       return source.value;
@@ -52,13 +52,13 @@ export function activate(frame: Frame, values: unknown[]): unknown {
   if (node.simple) return completeWith(frame, instantiate(node, values, frame));
   // Written without `after`, whose closures would be most of the cost where nothing waits.
   const constructing = construct(frame, values);
-  return constructing ? new Pending(constructing.done, () => inject(frame, values)) : inject(frame, values);
+  return constructing ? constructing.map(() => inject(frame, values)) : inject(frame, values);
 }
 
 function inject(frame: Frame, values: unknown[]): unknown {
   assignFields(frame.node!, frame.raw, values);
   const initialising = initialise(frame);
-  return initialising ? new Pending(initialising.done, () => publish(frame)) : publish(frame);
+  return initialising ? initialising.map(() => publish(frame)) : publish(frame);
 }
 
 function publish(frame: Frame): unknown {
@@ -71,9 +71,7 @@ function publish(frame: Frame): unknown {
 export function construct(frame: Frame, values: unknown[]): Pending | undefined {
   const { arity } = frame.node!;
   const raw = instantiate(frame.node!, values.length === arity ? values : values.slice(0, arity), frame);
-  return raw instanceof Pending
-    ? new Pending(raw.done, () => wrap(frame, raw.value, values))
-    : wrap(frame, raw, values);
+  return raw instanceof Pending ? raw.map((ready) => wrap(frame, ready, values)) : wrap(frame, raw, values);
 }
 
 function wrap(frame: Frame, raw: unknown, values: unknown[]): undefined {
@@ -110,7 +108,7 @@ export function initialise(frame: Frame): Pending | undefined {
   return inTurn(onCreate, (hook) => {
     const result = hook(frame.raw);
     // A fluent hook returns its instance, which is no promise to wait for even if it has a `then`.
-    return result !== frame.raw && isThenable(result) ? new Pending(result, () => {}) : undefined;
+    return result !== frame.raw && isThenable(result) ? Pending.of(result) : undefined;
   });
 }
 
@@ -170,8 +168,7 @@ export function settleGraph(graph: Frame, value: unknown): unknown {
 /** Passes on the result of a construction. One that is pending goes on by itself, even if its caller cannot wait for it. */
 export function deliver(frame: Frame, result: unknown): unknown {
   if (!(result instanceof Pending)) return result;
-  const pending = (frame.pending = rescue(result, (error) => abandon(frame, error)));
-  frame.parent!.hold(pending.done);
+  const pending = (frame.pending = rescue(result, (error) => abandon(frame, error)).occupy(frame.parent!));
   if (!frame.canWait) throw failure({ code: 'ASYNC_REQUIRED' }, frame.node);
   return pending;
 }

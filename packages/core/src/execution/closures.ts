@@ -13,10 +13,6 @@ type Closure<T = unknown> = (frame: Frame, args: Arguments | undefined) => T;
 
 /** Compiles a program to a tree of closures. It generates no code, so it works under any content security policy. */
 export function toClosures(op: Op, root: Consumer): Runner {
-  if (op.kind === 'list') {
-    const values = op.items.map((item) => (item as { value: unknown }).value);
-    return () => values.slice();
-  }
   const body = closure(op);
   return (party, args) => {
     const graph = openGraph(party, root);

@@ -52,7 +52,7 @@ class ConsumerResolver implements Resolver {
   }
 
   resolveAll<T>(key: Key<T>): T[] {
-    return this.#entries().findAll(key).resolve(this.#products, undefined) as T[];
+    return this.#entries().findAll(key).resolveAll(this.#products) as T[];
   }
 
   release(instance: unknown): Promise<void> {

@@ -1,8 +1,7 @@
 import { show } from '../errors/bad-input';
 import { BarbicanError } from '../errors/barbican-error';
 import type { Arguments } from '../keys/dependency';
-import { singleton } from '../lifestyles/lifestyle';
-import { openGraph, READY, type Cell, type Home, type Party } from '../ownership/frame';
+import { openGraph, type Home, type Party } from '../ownership/frame';
 import { ENDING } from '../ownership/owner';
 import { lostArgument, missingParameter } from '../planning/arguments';
 import { unbound } from '../planning/needs';
@@ -15,7 +14,7 @@ import { toFunction } from './generator';
 import { evaluate, gatherItems, run } from './interpreter';
 import { checkRoom, nesting } from './nesting';
 import { after, Pending } from './pending';
-import { lower, type Runner } from './program';
+import { builtSingleton, lower, type Runner } from './program';
 import { thresholds } from './tiers';
 
 /** One way into a container: the plan of a call to `resolve`, and the fastest way to run it that it has earned. */
@@ -23,6 +22,8 @@ export class Entry extends Consumer {
   /** Set once the result is known for good: a singleton that has been built. */
   private isConstant = false;
   private constant: unknown = undefined;
+  /** The same for a list of them. */
+  private items: readonly unknown[] | undefined = undefined;
   /** The names of the arguments that it was last found right for. */
   private accepted: readonly string[] | undefined = undefined;
   private runner: Runner = this.warmUp;
@@ -46,6 +47,10 @@ export class Entry extends Consumer {
     return this.call(this.runner, party, args);
   }
 
+  resolveAll(party: Party): unknown[] {
+    return this.items !== undefined ? this.items.slice() : (this.resolve(party, undefined) as unknown[]);
+  }
+
   /** The result comes in a box, since a promise would unwrap a thenable. */
   async resolveAsync(party: Party, args: Arguments | undefined): Promise<[unknown]> {
     if (this.isConstant && args === undefined) return [this.constant];
@@ -53,7 +58,7 @@ export class Entry extends Consumer {
     try {
       const result = this.nested(this.startAsync, party, args);
       if (!(result instanceof Pending)) return [result];
-      await result.done;
+      await result.toPromise();
       return [result.value];
     } catch (thrown) {
       await cleanedUp(thrown);
@@ -105,10 +110,11 @@ export class Entry extends Consumer {
 
   private noteConstant(): void {
     const edge = this.plan.edges[0]!;
-    const cell =
-      edge.kind === 'component' && edge.lifestyle === singleton ? (edge.unit.cell as Cell | undefined) : undefined;
-    this.isConstant = cell?.state === READY;
+    const cell = builtSingleton(edge);
+    this.isConstant = cell !== undefined;
     this.constant = cell?.value;
+    if (edge.kind === 'list' && edge.items.every(builtSingleton))
+      this.items = edge.items.map((item) => builtSingleton(item)!.value);
   }
 
   /** The runner until the last tier is reached. */

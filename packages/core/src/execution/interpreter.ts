@@ -7,7 +7,7 @@ import type { Choice, Edge, Node, Parameter } from '../planning/plan';
 import { activate, adopt, deliver, instantiate, settle } from './activation';
 import { abandon, Failure, failure, failureAt } from './failure';
 import { tie } from './knot';
-import { after, collect, Pending, rescue } from './pending';
+import { after, collect, Pending } from './pending';
 import { cellOf, claim, holderOf, join, pickCells } from './sharing';
 
 // Runs any plan, by walking it. The compiled tiers do the same faster, and come here for whatever they leave out.
@@ -134,10 +134,11 @@ function create(node: Node, values: unknown[], requester: Frame): unknown {
 }
 
 function createLater(node: Node, values: Pending, requester: Frame): Pending {
-  const created = after(values, (ready: unknown[]) => create(node, ready, requester)) as Pending;
-  const pending = rescue(created, (error) => failureAt(node, error));
-  requester.hold(pending.done);
-  return pending;
+  const created = values.map(
+    (ready: unknown[]) => create(node, ready, requester),
+    (error) => failureAt(node, error),
+  );
+  return created.occupy(requester);
 }
 
 function borrow(node: Node, keeper: Cell, requester: Frame): unknown {

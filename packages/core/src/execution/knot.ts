@@ -60,9 +60,8 @@ export function tie(entry: Node, requester: Frame, gather: Gather): unknown {
 
   const own = members.find(({ node }) => node === entry)!.frame;
   if (!(result instanceof Pending)) return own.value;
-  const pending = (knot.pending = rescue(result, fail));
-  holder.hold(pending.done);
-  for (const { frame } of members) frame.pending = new Pending(pending.done, () => frame.value);
+  const pending = (knot.pending = rescue(result, fail).occupy(holder));
+  for (const { frame } of members) frame.pending = pending.map(() => frame.value);
   if (!canWait) throw failure({ code: 'ASYNC_REQUIRED' }, entry);
   return own.pending;
 }

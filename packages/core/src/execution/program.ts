@@ -1,7 +1,7 @@
 import type { Arguments } from '../keys/dependency';
 import { scoped, singleton } from '../lifestyles/lifestyle';
 import { alwaysHasDuty } from '../ownership/duty';
-import { READY, type Cell, type Home, type Party } from '../ownership/frame';
+import type { Cell, Home, Party } from '../ownership/frame';
 import type { Edge, Node } from '../planning/plan';
 
 /** A compiled call to `resolve`. It never waits, and throws a `Failure` once it has cleaned up. */
@@ -62,11 +62,9 @@ export function lower(edge: Edge, home: Home): Program | undefined {
     if (one.kind !== 'component') return interpret(one, takesArguments);
 
     const { lifestyle, source, unit, edges } = one;
-    if (lifestyle === singleton) {
-      const cell = unit.cell as Cell | undefined;
-      if (cell?.state === READY) return { kind: 'constant', value: cell.value };
-      provisional = true;
-    }
+    const built = builtSingleton(one);
+    if (built) return { kind: 'constant', value: built.value };
+    provisional ||= lifestyle === singleton;
     const inline =
       (lifestyle === scoped || lifestyle.heldBy === 'consumer') &&
       !one.knot &&
@@ -84,11 +82,11 @@ export function lower(edge: Edge, home: Home): Program | undefined {
     };
   };
 
-  const root = visit(edge, 0, true);
   // The items of a list at the root are released one by one, which only the interpreter prepares for.
-  const worthIt =
-    edge.kind === 'list'
-      ? root.kind === 'list' && root.items.every(({ kind }) => kind === 'constant')
-      : root.kind !== 'interpret';
-  return worthIt ? { root, mayWait, provisional } : undefined;
+  const root = edge.kind === 'list' ? undefined : visit(edge, 0, true);
+  return root && root.kind !== 'interpret' ? { root, mayWait, provisional } : undefined;
+}
+
+export function builtSingleton(edge: Edge): Cell | undefined {
+  return edge.kind === 'component' && edge.isBuilt ? (edge.unit.cell as Cell) : undefined;
 }

@@ -4,6 +4,7 @@ import { Cell, CLAIMED, EMPTY, Frame, READY, SPENT, type Lifetime } from '../own
 import { Errand, type Owner } from '../ownership/owner';
 import type { Node } from '../planning/plan';
 import { failure, failureAt } from './failure';
+import { Pending } from './pending';
 
 // Where a shared instance lives, and what happens when it is asked for again.
 
@@ -77,7 +78,9 @@ export function join(cell: Cell, node: Node, requester: Frame): unknown {
   if (!awaited?.pending || waitsFor(awaited, requester)) throw failure({ code: 'CYCLE', kind: 'runtime' }, node);
   if (!requester.canWait) throw failure({ code: 'ASYNC_REQUIRED' }, node);
   (awaited.joiners ??= []).push(requester);
-  return frame!.pending;
+  // By way of a promise, so that what the joiner builds next runs in its own async context, not in the first caller's.
+  const { pending } = frame!;
+  return Pending.of(pending!.toPromise(), () => pending!.value);
 }
 
 /** Whether `waiter` cannot finish before `frame` has. A plan has no such cycle, but a `Resolver` or a factory can make one. */

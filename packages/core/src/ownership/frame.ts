@@ -41,7 +41,8 @@ export interface Home extends Lifetime {
 
 /** The value of a construction that is still under way. It is no thenable, so a thenable value is never unwrapped. */
 export interface Promised {
-  readonly done: Promise<void>;
+  readonly value: unknown;
+  toPromise(): Promise<void>;
 }
 
 export const EMPTY = 0;
@@ -74,7 +75,7 @@ export class Cell implements Slot {
   clear(): void | Promise<void> {
     const { frame } = this;
     const later = (): void | Promise<void> => (this.frame === frame ? this.clear() : undefined);
-    if (this.state === CLAIMED) return (frame?.pending?.done ?? Promise.resolve()).then(later, () => {});
+    if (this.state === CLAIMED) return (frame?.pending?.toPromise() ?? Promise.resolve()).then(later, () => {});
     this.empty();
     // One that is ending already is not waited for: this may be a step of that very end.
     const mishaps: Mishap[] = [];

@@ -106,13 +106,6 @@ export abstract class Owner {
     for (let owner = this.parent; owner; owner = owner.parent) if ((owner.busy += change) === 0) owner.wake();
   }
 
-  /** Counts `work` until it has settled. */
-  hold(work: Promise<unknown>): void {
-    const leave = (): void => this.addBusy(-1);
-    this.addBusy(1);
-    work.then(leave, leave);
-  }
-
   /** Resolves when it is next idle, or has ended. */
   nextChange(): Promise<void> {
     return new Promise((resolve) => (this.waiters ??= []).push(resolve));
