@@ -1,6 +1,6 @@
 import { dependencyName, type Dependency } from '../keys/dependency';
 import { familyOf, nameOf } from '../keys/key';
-import type { Node, Reference } from '../planning/plan';
+import type { Reference } from '../planning/plan';
 import type { Planner } from '../planning/planner';
 import type { Model } from '../registration/model';
 import { keysOf, parametersOf } from './declared';

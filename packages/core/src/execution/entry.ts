@@ -5,7 +5,7 @@ import { openGraph, type Home, type Party } from '../ownership/frame';
 import { ENDING } from '../ownership/owner';
 import { lostArgument, missingParameter } from '../planning/arguments';
 import { unbound } from '../planning/needs';
-import { Consumer, type Edge, type Fault, type Reference, type RootPlan } from '../planning/plan';
+import { Consumer, type Fault, type Reference, type RootPlan } from '../planning/plan';
 import { NONE } from '../registration/model';
 import { settleGraph } from './activation';
 import { toClosures } from './closures';
