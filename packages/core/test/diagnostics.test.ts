@@ -22,6 +22,14 @@ import './fixtures/circular/author';
 import { Review } from './fixtures/circular/book';
 import { classes, classNamed, codesOf, fields, thrown, wire } from './fixtures/kit';
 
+/** The exact messages, by name. Jest's snapshots would not do: it reads them with `new Function`, which one run forbids. */
+const golden = Object.fromEntries(
+  readFileSync(`${__dirname}/fixtures/messages.txt`, 'utf8')
+    .split(/^# /m)
+    .map((entry) => entry.trim().split(/\n(.*)/s)),
+);
+const warningOf = (code, ...path) => ({ code, path, message: golden[code] });
+
 const EmailSender = token('EmailSender');
 const [SignupController, Newsletter, SmtpSender, Session] = classes('SignupController Newsletter SmtpSender Session');
 const smtp = (deps = []) => Component.for(EmailSender).implementedBy(SmtpSender, deps);
@@ -98,7 +106,7 @@ describe('the message of a wiring error, the same from resolve() and diagnose()'
     const container = faults[name]();
     const { code, path, message } = thrown(() => container.resolve(SignupController));
     expect(container.diagnose().errors).toEqual([{ code, path, message }]);
-    expect(message).toMatchSnapshot();
+    expect(message).toBe(golden[name]);
   });
 });
 
@@ -147,8 +155,8 @@ describe('the message of an error that only running shows', () => {
       },
     ],
     ['several errors at once', () => app([EmailSender, parameter('host')]).verify()],
-  ])('explains %s', (_, act) => {
-    expect(thrown(act).message).toMatchSnapshot();
+  ])('explains %s', (name, act) => {
+    expect(thrown(act).message).toBe(golden[name]);
   });
 });
 
@@ -184,14 +192,14 @@ describe('warnings', () => {
         .onDestroy(() => {}),
     );
     expect(codesOf(loose)).toEqual(Array(3).fill('ROOT_OWNED_TRANSIENT'));
-    expect(loose[0].message).toMatchSnapshot();
+    expect(loose[0]).toEqual(warningOf('ROOT_OWNED_TRANSIENT', 'Socket'));
     expect(warnings(wire(Socket, [], 'transient'), wire(Newsletter, [lazy(Socket)]))).toEqual([]);
     expect(warnings(wire(Socket, [Session], 'transient'), wire(Session, [], 'scoped'))).toEqual([]);
     expect(warnings(wire(Socket, [], 'transient').externallyOwned(), wire(Session, [], 'transient'))).toEqual([]);
   });
 
   it('point out one class that is two singletons, unless they are set up differently', () => {
-    expect(warnings(smtp(), SmtpSender)).toMatchSnapshot();
+    expect(warnings(smtp(), SmtpSender)).toEqual([warningOf('DUPLICATE_SINGLETON', 'SmtpSender')]);
     const at = (host) => smtp([parameter('host')]).dependsOn({ host });
     expect([warnings(at('a'), at('a')).length, warnings(at('a'), at('b')).length]).toEqual([1, 0]);
   });
@@ -214,7 +222,7 @@ describe('warnings', () => {
           .instance(1)
           .onDestroy(() => {}),
       ),
-    ).toMatchSnapshot();
+    ).toEqual([warningOf('UNUSED_PARAMETER', 'SmtpSender'), warningOf('UNUSED_HOOK', 'Socket')]);
   });
 });
 
