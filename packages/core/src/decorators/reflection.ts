@@ -64,7 +64,7 @@ function isUsersClass(type: unknown): boolean {
 }
 
 /** The hook methods of a lineage. One that is overridden and decorated again is listed once. */
-export function methodsOf(lineage: readonly Ancestor[], list: 'init' | 'destroy'): Method[] {
+function methodsOf(lineage: readonly Ancestor[], list: 'init' | 'destroy'): Method[] {
   const methods = lineage.flatMap(({ record }) => record[list] ?? []);
   return methods.filter(({ name, get }, index) => get || methods.findIndex((other) => other.name === name) === index);
 }

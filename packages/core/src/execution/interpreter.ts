@@ -107,8 +107,7 @@ function build(frame: Frame, args?: Arguments): unknown {
   const node = frame.node!;
   let result: unknown;
   try {
-    if (node.source.kind === 'factory' && node.source.async && !frame.canWait)
-      throw failure({ code: 'ASYNC_REQUIRED' });
+    if (node.isAsync && !frame.canWait) throw failure({ code: 'ASYNC_REQUIRED' });
     result = node.source.kind === 'alias' ? inputs(node, frame, args) : gather(node.edges, frame, args);
     result = result instanceof Pending ? activateLater(frame, result) : activate(frame, result as unknown[]);
   } catch (error) {

@@ -80,8 +80,8 @@ const constant = (value: unknown): Edge => ({ kind: 'constant', value });
 
 /** The one step that the members take side by side. */
 const gatherOutside: Step = (member, gather) => {
-  const { source, edges } = member.node;
-  if (source.kind === 'factory' && source.async && !member.frame.canWait) throw failure({ code: 'ASYNC_REQUIRED' });
+  const { isAsync, edges } = member.node;
+  if (isAsync && !member.frame.canWait) throw failure({ code: 'ASYNC_REQUIRED' });
   const outward = edges.map((edge, site) => (member.inward.has(site) ? constant(undefined) : edge));
   return after(gather(outward, member.parts), (values: unknown[]) => void (member.outside = values));
 };

@@ -65,10 +65,7 @@ export function lower(edge: Edge, home: Home): Program | undefined {
     const built = builtSingleton(one);
     if (built) return { kind: 'constant', value: built.value };
     provisional ||= lifestyle === singleton;
-    const inline =
-      (lifestyle === scoped || lifestyle.heldBy === 'consumer') &&
-      !one.knot &&
-      !(source.kind === 'factory' && source.async);
+    const inline = (lifestyle === scoped || lifestyle.heldBy === 'consumer') && !one.knot && !one.isAsync;
     if (!inline || edges.length > budget || nesting > MAX_NESTING) return interpret(one, takesArguments);
     mayWait ||= one.onCreate.length > 0;
     return {

@@ -118,8 +118,10 @@ function conclude(node: Node): void {
   if (node.parameters.length > 0 && node.lifestyle.heldBy !== 'consumer') addFault(node, missingParameter(node, NONE));
   if (takesArguments && node.receiver === node)
     for (const fault of argumentFaults(node)) addFault(node, through(node, fault));
-  if (mayNeed) updateNeeds(node);
-  if (mayNeed) for (const fault of unmetNeeds(node)) addFault(node, fault);
+  if (mayNeed) {
+    updateNeeds(node);
+    for (const fault of unmetNeeds(node)) addFault(node, fault);
+  }
 
   const { source, unit } = node;
   node.simple =

@@ -212,6 +212,11 @@ export class Node implements Links {
     return this.unit.model.label;
   }
 
+  /** Whether it comes from an async factory. An init hook may turn out to be async too, but only running shows that. */
+  get isAsync(): boolean {
+    return this.source.kind === 'factory' && this.source.async;
+  }
+
   /** A singleton that exists has nothing left to build, whatever is registered after it. */
   get isBuilt(): boolean {
     return this.lifestyle === singleton && !!this.unit.cell?.ready;

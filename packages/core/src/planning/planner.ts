@@ -1,6 +1,7 @@
 import { invalid } from '../errors/bad-input';
 import { checkDependency, type Dependency } from '../keys/dependency';
 import { familyOf, nameOf, token, type Key } from '../keys/key';
+import type { Registrable } from '../registration/classes';
 import type { DependencyResolver, Miss } from '../registration/extensions';
 import { dependenciesOf, NONE, type Model } from '../registration/model';
 import { Registry, type RegistryObserver } from '../registration/registry';
@@ -135,7 +136,7 @@ export class Planner implements Catalogue, RegistryObserver {
     for (let registry: Registry | undefined = this.registry; registry; registry = registry.parent) {
       for (const loader of registry.extensions.own('loaders')) {
         const offer = loader(key, miss);
-        const model = offer === undefined ? undefined : accept(registry, () => registry.register([offer]), key, find);
+        const model = offer === undefined ? undefined : accept(registry, offer, key, find);
         if (!model) continue;
         this.nodeOf(model)!.unit.generation = generation;
         return model;
@@ -202,7 +203,7 @@ export class Planner implements Catalogue, RegistryObserver {
     return [...this.ownModels(), ...(this.parent?.models() ?? NONE)];
   }
 
-  /** Links all that `roots` reach, and only then analyses it: linking calls users' code, which may resolve things. */
+  /** Links all that `root` reaches, and only then analyses it: linking calls users' code, which may resolve things. */
   private complete(root: Node): void {
     if (root.stage === 'analysed') return;
     const pass = ++passes;
@@ -256,11 +257,11 @@ function forget(unit: Unit): boolean {
 }
 
 /** Keeps what a loader registers only if it is what was missed. */
-function accept(registry: Registry, register: () => void, key: Key, find: () => Model | undefined): Model | undefined {
+function accept(registry: Registry, offer: Registrable, key: Key, find: () => Model | undefined): Model | undefined {
   try {
     registry.journal.atomically(() => {
       const before = registry.candidates(key).length;
-      register();
+      registry.register([offer]);
       if (find()) return;
       if (registry.candidates(key).length > before) throw NOT_WHAT_WAS_ASKED;
       throw invalid(`a loader was asked for ${nameOf(key)}, and answered with something that does not provide it.`);
