@@ -2,7 +2,7 @@ import js from '@eslint/js';
 import { createNodeResolver, importX } from 'eslint-plugin-import-x';
 import globals from 'globals';
 import tseslint from 'typescript-eslint';
-import { entriesOf, libraries } from './packages/tooling/src/workspace.mjs';
+import { entriesOf, entryGroups, libraries } from './packages/tooling/src/workspace.mjs';
 
 /** Core's folders, in the order of its data flow. Each may import only itself and those before it. */
 const stages = [
@@ -39,9 +39,9 @@ function onlyPackages(allowed, message) {
 /** A main entry reaches neither Node, nor an optional peer, nor a subpath's folder, where those are allowed. */
 function boundariesOf(library) {
   const source = `packages/${library}/src`;
-  const subpaths = entriesOf(library)
-    .filter(({ name }) => name !== 'index')
-    .map(({ name }) => `${source}/${name}`);
+  const subpaths = [...entriesOf(library).map(({ name }) => name), ...entryGroups]
+    .filter((name) => name !== 'index')
+    .map((name) => `${source}/${name}`);
   const message = 'A main entry runs in a browser, with nothing installed but core.';
   return [
     {

@@ -1,10 +1,9 @@
-import { libraries } from './packages/tooling/src/workspace.mjs';
+import { entriesOf, libraries } from './packages/tooling/src/workspace.mjs';
 
 /** Tests run on the sources, through the packages' public import names. */
-const moduleNameMapper = {
-  '^@barbican/(core|interceptors|facilities)$': '<rootDir>/packages/$1/src/index.ts',
-  '^@barbican/(interceptors|facilities)/([\\w-]+)$': '<rootDir>/packages/$1/src/$2/index.ts',
-};
+const moduleNameMapper = Object.fromEntries(
+  libraries.flatMap(entriesOf).map(({ specifier, source }) => [`^${specifier}$`, source]),
+);
 
 /** ts-jest keeps one set of compiler options for each project, so each decorator dialect needs a project of its own. */
 const compile = (legacy) => ({

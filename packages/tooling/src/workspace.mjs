@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
@@ -15,7 +15,15 @@ export const manifestIn = (folder) => JSON.parse(readFileSync(join(folder, 'pack
 
 export const optionalPeersOf = (name) => Object.keys(manifestIn(folderOf(name)).peerDependenciesMeta ?? {});
 
-/** A library's entries. Its `exports` are the one list of them: `./pg` is built from `src/pg/index.ts`. */
+/** Folders that keep entries of one kind together, with the code that they share. */
+export const entryGroups = ['drivers', 'web'];
+
+function sourceOf(folder, subpath) {
+  const places = ['.', ...entryGroups].map((group) => join(folder, 'src', group, subpath, 'index.ts'));
+  return places.find(existsSync) ?? places[0];
+}
+
+/** A library's entries. Its `exports` are the one list of them: `./pg` is built from `src/drivers/pg/index.ts`. */
 export function entriesOf(library) {
   const folder = folderOf(library);
   return Object.keys(manifestIn(folder).exports)
@@ -23,7 +31,7 @@ export function entriesOf(library) {
     .map((subpath) => ({
       name: subpath === '.' ? 'index' : subpath.slice(2),
       specifier: `@barbican/${library}${subpath.slice(1)}`,
-      source: join(folder, 'src', subpath, 'index.ts'),
+      source: sourceOf(folder, subpath),
     }));
 }
 

@@ -26,8 +26,8 @@ const cases = [
   ['an optional peer in a main entry', 'interceptors/src/a.ts', "import 'pg';", importName],
   ['a subpath in a main entry', 'facilities/src/b.ts', "export * from './node';", path],
   ['one library in the other', 'facilities/src/config/a.ts', "import '@barbican/interceptors';", importName],
-  ['a path into core', 'interceptors/src/pg/a.ts', "import '@barbican/core/src/planning/x';", importName],
-  ['a relative path into core', 'interceptors/src/pg/b.ts', "import '../../../core/src/planning/x';", otherPackage],
+  ['a path into core', 'interceptors/src/drivers/pg/a.ts', "import '@barbican/core/src/planning/x';", importName],
+  ['a relative path into core', 'interceptors/src/drivers/pg/b.ts', "import '../../../../core/src/planning/x';", otherPackage],
   ['a relative path from the example', 'example/src/a.ts', "import '../../core/src/index';", otherPackage],
 ];
 
@@ -37,7 +37,7 @@ const allowed = {
   'core/src/planning/x.ts': 'export class X {}',
   'facilities/src/index.ts': "export * from '@barbican/core';",
   'facilities/src/node/index.ts': "import 'node:fs'; import '@barbican/core'; export * from '..';",
-  'interceptors/src/pg/index.ts': "export * from 'pg';",
+  'interceptors/src/drivers/pg/index.ts': "export * from 'pg';",
 };
 
 let scratch, rulesBrokenBy;

@@ -2,10 +2,10 @@ import { BarbicanError } from '@barbican/core';
 import { Kysely, WithSchemaPlugin } from 'kysely';
 import type { AccessMode, IsolationLevel, KyselyConfig, KyselyPlugin, Transaction, TransactionBuilder } from 'kysely';
 import type { Pool } from 'pg';
-import { readOptions, type Rule } from '../options';
+import { readOptions, type Rule } from '../../options';
 import { poolDriver, type PoolClient } from '../pg/pool';
-import type { StatementRouter, TransactionDriver } from '../transactions/driver';
-import type { Isolation, TransactionMode } from '../transactions/transaction';
+import type { StatementRouter, TransactionDriver } from '../../transactions/driver';
+import type { Isolation, TransactionMode } from '../../transactions/transaction';
 import { routedDialect } from './dialect';
 
 type Config = Omit<KyselyConfig, 'dialect'>;

@@ -1,8 +1,8 @@
 import { finished } from 'node:stream';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
-import { runInScope } from '../node/ambient';
-import { findScope, requireScope, type Release, type RequestScope } from '../node/web/request-scope';
-import { whenResponseEnds } from '../node/web/response-end';
+import { runInScope } from '../../node/ambient';
+import { findScope, requireScope, type Release, type RequestScope } from '../request-scope';
+import { whenResponseEnds } from '../response-end';
 
 /** How long hooks may keep an aborted request's scope. One that gives up on a request has no way to say so. */
 const HOOK_GRACE_MS = 30_000;

@@ -1,7 +1,7 @@
 import type { Container, Dependency, MethodName, Resolved, Token } from '@barbican/core';
 import type { FastifyPluginCallback, FastifyReply, FastifyRequest } from 'fastify';
-import { routeHandler, type ControllerHandler, type ControllerOptions, type Routing } from '../node/web/controller';
-import { requestToken, requireScope, scopeOpener, type RequestScopeOptions } from '../node/web/request-scope';
+import { routeHandler, type ControllerHandler, type ControllerOptions, type Routing } from '../controller';
+import { requestToken, requireScope, scopeOpener, type RequestScopeOptions } from '../request-scope';
 import { followLifecycle } from './lifecycle';
 
 export type { ControllerHandler, ControllerOptions, RequestScopeOptions };

@@ -1,8 +1,8 @@
 import { connect } from 'node:net';
 import { BarbicanError } from '@barbican/core';
 import type * as pg from 'pg';
-import type { DriverSession, StatementRouter, TransactionDriver } from '../transactions/driver';
-import { assertNoTransactionControl, classify, modeClauses } from '../transactions/postgres';
+import type { DriverSession, StatementRouter, TransactionDriver } from '../../transactions/driver';
+import { assertNoTransactionControl, classify, modeClauses } from '../../transactions/postgres';
 
 /** Runs statements on one checked-out client. */
 export interface PoolClient {

@@ -2,7 +2,7 @@ import { BarbicanError } from '@barbican/core';
 import { PostgresAdapter, PostgresIntrospector, PostgresQueryCompiler } from 'kysely';
 import type { CompiledQuery, DatabaseConnection, Dialect, QueryResult } from 'kysely';
 import type { PoolClient } from '../pg/pool';
-import type { StatementRouter } from '../transactions/driver';
+import type { StatementRouter } from '../../transactions/driver';
 
 /**
  * Kysely's PostgreSQL dialect over a router. Its "connection" holds nothing: each statement finds its own way when it is

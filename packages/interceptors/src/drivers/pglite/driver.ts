@@ -1,7 +1,7 @@
 import { BarbicanError } from '@barbican/core';
 import type { PGliteInterface, Transaction } from '@electric-sql/pglite';
-import type { DriverSession, TransactionDriver } from '../transactions/driver';
-import { assertNoTransactionControl, classify, modeClauses } from '../transactions/postgres';
+import type { DriverSession, TransactionDriver } from '../../transactions/driver';
+import { assertNoTransactionControl, classify, modeClauses } from '../../transactions/postgres';
 import { pgliteConnection, statementsThrough, type PgliteConnection, type Statements } from './connection';
 
 type Pglite = Pick<PGliteInterface, 'query' | 'sql' | 'exec' | 'transaction'>;

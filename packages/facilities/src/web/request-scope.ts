@@ -1,7 +1,7 @@
 import { BarbicanError, Component, token } from '@barbican/core';
 import type { Container, Scope, Token } from '@barbican/core';
-import { checkContainer, checkOptions, invalidArgument, invalidRegistration, kindOf } from '../../bad-input';
-import { runInScope } from '../ambient';
+import { checkContainer, checkOptions, invalidArgument, invalidRegistration, kindOf } from '../bad-input';
+import { runInScope } from '../node/ambient';
 
 /** Options for `requestScope`. */
 export interface RequestScopeOptions<Request> {

@@ -1,6 +1,6 @@
 import { BarbicanError } from '@barbican/core';
 import type { Transaction } from '@electric-sql/pglite';
-import type { StatementRouter } from '../transactions/driver';
+import type { StatementRouter } from '../../transactions/driver';
 
 /** The three ways to run a statement on PGlite. */
 export type Statements = Pick<Transaction, 'query' | 'sql' | 'exec'>;

@@ -1,9 +1,9 @@
 import type { Container, Dependency, MethodName, Resolved, Token } from '@barbican/core';
 import type { NextFunction, Request, RequestHandler, Response } from 'express';
-import { runInScope } from '../node/ambient';
-import { routeHandler, type ControllerHandler, type ControllerOptions, type Routing } from '../node/web/controller';
-import { requestToken, requireScope, scopeOpener, type RequestScopeOptions } from '../node/web/request-scope';
-import { whenResponseEnds } from '../node/web/response-end';
+import { runInScope } from '../../node/ambient';
+import { routeHandler, type ControllerHandler, type ControllerOptions, type Routing } from '../controller';
+import { requestToken, requireScope, scopeOpener, type RequestScopeOptions } from '../request-scope';
+import { whenResponseEnds } from '../response-end';
 
 export type { ControllerHandler, ControllerOptions, RequestScopeOptions };
 

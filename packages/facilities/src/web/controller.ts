@@ -1,6 +1,6 @@
 import { BarbicanError, dependencyName, isDependency, isKey, named } from '@barbican/core';
 import type { ComponentInfo, Container, Dependency, Key } from '@barbican/core';
-import { checkOptions, invalidArgument, kindOf } from '../../bad-input';
+import { checkOptions, invalidArgument, kindOf } from '../bad-input';
 import type { RequestScope } from './request-scope';
 
 /** Options for `controller`. */

@@ -1,6 +1,6 @@
 import { BarbicanError } from '@barbican/core';
 import type { Pool, QueryArrayConfig, QueryArrayResult, QueryConfig, QueryResult, QueryResultRow } from 'pg';
-import type { StatementRouter, TransactionDriver } from '../transactions/driver';
+import type { StatementRouter, TransactionDriver } from '../../transactions/driver';
 import { poolDriver, type PoolClient } from './pool';
 
 /* eslint-disable @typescript-eslint/no-explicit-any -- the same defaults as pg's own signatures */

@@ -1,9 +1,9 @@
 import type { ServerResponse } from 'node:http';
 import type { Container, Dependency, MethodName, Resolved, Token } from '@barbican/core';
 import type { Context, HonoRequest, MiddlewareHandler, Next } from 'hono';
-import { routeHandler, type ControllerHandler, type ControllerOptions, type Routing } from '../node/web/controller';
-import { requestToken, requireScope, scopeOpener, type RequestScopeOptions } from '../node/web/request-scope';
-import { watchBody, whenResponseEnds } from '../node/web/response-end';
+import { routeHandler, type ControllerHandler, type ControllerOptions, type Routing } from '../controller';
+import { requestToken, requireScope, scopeOpener, type RequestScopeOptions } from '../request-scope';
+import { watchBody, whenResponseEnds } from '../response-end';
 
 export type { ControllerHandler, ControllerOptions, RequestScopeOptions };
 

@@ -4,10 +4,10 @@ import type { DrizzleConfig, RelationalSchemaConfig, TablesRelationalConfig } fr
 import { NodePgDatabase, NodePgSession, NodePgTransaction, type NodePgSessionOptions } from 'drizzle-orm/node-postgres';
 import { PgDialect, type PgTransactionConfig } from 'drizzle-orm/pg-core';
 import type { Pool } from 'pg';
-import { oneOf, readOptions, type Rule } from '../options';
+import { oneOf, readOptions, type Rule } from '../../options';
 import { pgConnection } from '../pg/driver';
 import { poolDriver, type PoolClient } from '../pg/pool';
-import type { StatementRouter, TransactionDriver } from '../transactions/driver';
+import type { StatementRouter, TransactionDriver } from '../../transactions/driver';
 
 type Schema = Record<string, unknown>;
 type Session = NodePgSession<Schema, TablesRelationalConfig>;
