@@ -12,17 +12,17 @@ function showProgress(line) {
   if (process.stderr.isTTY) process.stderr.write(`\r\x1b[K${line}`);
 }
 
-async function measure({ works, subjects, passes, smoke }) {
+async function measure({ works, subjects, passes, minutes, smoke }) {
   installPeers();
   const cells = writeCells(works, subjects);
   const database = cells.some(({ work }) => work.needsDatabase) ? await startDatabase() : undefined;
   try {
-    await runPasses(cells, { passes, effort: smoke ? 0.05 : 1, env: database?.env, onProgress: showProgress });
+    const settings = { passes, minutes, effort: smoke ? 0.05 : 1, env: database?.env, onProgress: showProgress };
+    return { cells, passes: await runPasses(cells, settings) };
   } finally {
     showProgress('');
     await database?.stop();
   }
-  return cells;
 }
 
 /** Returns the exit code. A wrong result is a failure; a missed target is not, since it depends on the machine. */
@@ -39,7 +39,7 @@ async function main(args) {
     return 0;
   }
 
-  const cells = await measure(options);
+  const { cells, passes } = await measure(options);
   const failed = cells.filter(({ failure }) => failure);
   const find = resultsOf(cells);
 
@@ -49,7 +49,7 @@ async function main(args) {
   console.log(`${cells.length - failed.length} of ${cells.length} cells gave the right result.`);
   if (failed.length > 0) return 1;
 
-  if (options.write) writePage(find, options.passes);
+  if (options.write) writePage(find, passes);
   return 0;
 }
 

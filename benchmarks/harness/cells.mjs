@@ -38,14 +38,19 @@ async function read(cell, { effort, env }) {
 
 /**
  * Fills in the cells' readings, one process at a time. Every pass visits every cell, in the opposite order to the pass
- * before, so that a slow spell of the machine falls on all subjects alike.
+ * before, so that a slow spell of the machine falls on all subjects alike. It stops after `passes`, or when another pass
+ * would not fit into `minutes`, and returns how many it made.
  */
-export async function runPasses(cells, { passes, onProgress, ...settings }) {
-  for (let pass = 0; pass < passes; pass++) {
+export async function runPasses(cells, { passes, minutes, onProgress, ...settings }) {
+  const start = performance.now();
+  const fitsAfter = (made) => made === 0 || ((performance.now() - start) / made) * (made + 1) <= minutes * 60_000;
+  let pass = 0;
+  for (; pass < passes && fitsAfter(pass); pass++) {
     for (const cell of pass % 2 === 0 ? cells : cells.toReversed()) {
       if (cell.failure || (cell.work.exact && pass > 0)) continue;
-      onProgress(`pass ${pass + 1} of ${passes}: ${cell.id}`);
+      onProgress(`pass ${pass + 1}: ${cell.id}`);
       for (let count = 0; count < (cell.work.processes ?? 1); count++) await read(cell, settings);
     }
   }
+  return pass;
 }

@@ -1,7 +1,8 @@
-// A meter runs one cell's program in this process and returns its figures. Times are nanoseconds, sizes bytes.
+// A meter runs one cell's program in this process and returns its figures. Times are nanoseconds of CPU time,
+// and sizes are bytes.
 
 import { readFileSync } from 'node:fs';
-import { setImmediate as nextTurn } from 'node:timers/promises';
+import { setImmediate as nextTurn, setTimeout as pause } from 'node:timers/promises';
 import { pathToFileURL } from 'node:url';
 import { KEPT } from '../works/program.mjs';
 import { median } from './median.mjs';
@@ -11,10 +12,19 @@ const OTHER_SCENES_MS = 50;
 const SETTLING_MS = 20;
 const SAMPLES = 9;
 
-const now = () => performance.now() * MS;
+const elapsed = () => performance.now() * MS;
+
+/** Of all the process's threads, so the garbage collector and the compiler count, and other processes do not. */
+function cpuTime() {
+  // Windows counts it in steps of 16 ms, which is longer than a sample.
+  if (process.platform === 'win32') return elapsed();
+  const { user, system } = process.cpuUsage();
+  return (user + system) * 1_000;
+}
+
 const load = async (file) => (await import(pathToFileURL(file).href)).default;
 
-async function timePerOperation(operation, count, kept) {
+async function timePerOperation(operation, count, { kept, now }) {
   // V8 holds every WeakRef's target until the turn ends, so one endless turn would punish a library that uses them.
   await nextTurn();
   const start = now();
@@ -24,62 +34,71 @@ async function timePerOperation(operation, count, kept) {
 
 /**
  * Runs an operation for about `ms`, and returns its best time. The batches stay short so that V8 optimises the loop's
- * function as a whole, not by replacing it on the stack.
+ * function as a whole, not by replacing it on the stack. The first ones are too short for the CPU's clock.
  */
-async function warmUp(operation, kept, ms) {
-  const end = now() + ms * MS;
+async function warmUp(operation, settings, ms) {
+  const end = settings.now() + ms * MS;
   let count = KEPT;
   let best = Infinity;
   do {
-    const time = await timePerOperation(operation, count, kept);
+    const time = await timePerOperation(operation, count, { ...settings, now: elapsed });
     best = Math.min(best, time);
-    if (time * count < MS) count *= 2;
-  } while (now() < end);
+    if (time * count < settings.batchMs * MS) count *= 2;
+  } while (settings.now() < end);
   return best;
 }
 
 async function throughput(work, file, effort) {
-  const { warmUpMs = 100, sampleMs = 8 } = work;
-  const others = (await load(file)).map((scene) => scene()());
+  const { warmUpMs = 100, batchMs = 1, sampleMs = 8, clock } = work;
+  const others = await Promise.all((await load(file)).map((scene) => scene()()));
   const operation = others.pop();
   const kept = Array.from({ length: KEPT });
+  const settings = { kept, batchMs, now: clock === 'elapsed' ? elapsed : cpuTime };
   const check = async () => {
     await operation(KEPT, kept.fill(undefined));
     work.check(kept);
   };
 
-  for (const other of others) await warmUp(other, kept, OTHER_SCENES_MS / others.length);
+  for (const other of others) await warmUp(other, settings, OTHER_SCENES_MS / others.length);
   await check();
 
-  let best = await warmUp(operation, kept, effort * warmUpMs);
+  let best = await warmUp(operation, settings, effort * warmUpMs);
   for (let previous = Infinity; best < previous * 0.95;) {
     previous = best;
-    best = Math.min(best, await warmUp(operation, kept, SETTLING_MS));
+    best = Math.min(best, await warmUp(operation, settings, SETTLING_MS));
   }
 
   const count = Math.ceil((effort * sampleMs * MS) / best);
   const samples = [];
-  while (samples.length < SAMPLES) samples.push(await timePerOperation(operation, count, kept));
+  while (samples.length < SAMPLES) samples.push(await timePerOperation(operation, count, settings));
   // Checked again because a library may run other code once it is hot.
   await check();
   return { time: median(samples) };
 }
 
+async function boot(work, file) {
+  const start = cpuTime();
+  const [scene] = await load(file);
+  const built = await scene()();
+  const time = cpuTime() - start;
+  work.check(built);
+  return { time };
+}
+
 async function cold(work, file) {
-  const start = now();
   const [scene] = await load(file);
   const register = scene();
-  const defined = now();
+  const start = cpuTime();
   const results = register()();
-  const end = now();
+  const time = cpuTime() - start;
   work.check(results);
-  return { time: end - defined, total: end - start };
+  return { time };
 }
 
 async function importing(_work, file) {
-  const start = now();
+  const start = cpuTime();
   await load(file);
-  return { time: now() - start };
+  return { time: cpuTime() - start };
 }
 
 async function size(work, file) {
@@ -108,14 +127,18 @@ async function verify(work, file) {
   const [other, register] = (await load(file)).map((scene) => scene());
   // Unwarmed, the smaller graph would carry the cost of compiling the planner, and flatter the ratio.
   for (let round = 0; round < 10; round++) other().verify();
+  // Until this turn ends, V8 holds those containers for their WeakRefs.
+  await nextTurn();
   const before = heapInUse();
   const container = register();
-  const start = now();
+  // Background threads are still sweeping and compiling, and their time would count.
+  await pause(100);
+  const start = cpuTime();
   container.verify();
-  const time = now() - start;
+  const time = cpuTime() - start;
   const bytes = heapInUse() - before;
   work.check(container);
   return { time, bytes };
 }
 
-export const meters = { throughput, cold, import: importing, size, verify };
+export const meters = { throughput, boot, cold, import: importing, size, verify };

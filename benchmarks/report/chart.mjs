@@ -5,15 +5,15 @@ import { fastestFirst } from './results.mjs';
 import { rivalsIn } from './targets.mjs';
 
 const CHARTED = [
+  'boot',
+  'fastify',
+  'disposing',
+  'decorated',
+  'async8',
+  'graphs16',
   'singleton',
   'transient',
-  'graph10',
   'graph100',
-  'graphs16',
-  'request',
-  'all',
-  'cold',
-  'intercept1',
   'intercept3',
 ];
 
@@ -62,7 +62,7 @@ function panel(find, workId, index) {
 export function chart(find) {
   const width = 2 * (MARGIN + PANEL.width);
   const height = TOP + Math.ceil(CHARTED.length / 2) * PANEL.height - 2 * MARGIN;
-  const title = 'Time for one operation: shorter is better';
+  const title = 'CPU time for one operation: shorter is better';
   const legend =
     'Barbican, the three fastest peers and hand-written code. Each panel has its own scale. † With a factory written for each class.';
   return [

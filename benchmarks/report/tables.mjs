@@ -7,15 +7,16 @@ const titleOf = (workId) => works.find(({ id }) => id === workId).title;
 const labelOf = (result) => subjects[result.subject].label + wayMark(result);
 const formatOf = (figure) => (figure === 'bytes' ? bytes : time);
 
-function verdictRow({ work, baseline, note, figure, speed, cost, limit, own, rival, ratio, met, againstClasses }) {
+function verdictRow({ work, baseline, note, figure, speed, cost, limit, aim, own, rival, ratio, met, againstClasses }) {
   const title = titleOf(work) + (note ? `, ${note}` : '');
   const verdict = met ? 'yes' : '**no**';
-  if (limit) return [title, '', `≤ ${bytes(limit)}`, bytes(own.value), verdict, ''];
+  if (limit) return [title, '', `≤ ${bytes(limit)}`, bytes(aim), bytes(own.value), verdict, ''];
   const measure = speed ? 'speed' : figure === 'bytes' ? 'memory' : 'time';
   return [
     title,
     baseline ? titleOf(baseline) : labelOf(rival),
     `${speed ? '≥' : '≤'} ${speed ?? cost}× the ${measure}`,
+    aim ? `${aim}×` : '',
     `${number(ratio)}×`,
     verdict,
     againstClasses ? `${number(againstClasses.ratio)}×` : '',
@@ -24,7 +25,7 @@ function verdictRow({ work, baseline, note, figure, speed, cost, limit, own, riv
 
 function targetTable(find) {
   const rows = verdictsOf(find).map(verdictRow);
-  return rows.length > 0 && table(['Work', 'Against', 'Target', 'Measured', 'Met', 'Without †'], rows, 3);
+  return rows.length > 0 && table(['Work', 'Against', 'Target', 'Aim', 'Measured', 'Met', 'Without †'], rows, 3);
 }
 
 /** Subjects down and `[heading, workId, figure]` columns across, without the rows and columns that are empty. */
@@ -42,6 +43,13 @@ function figureTable(find, allColumns) {
 }
 
 const sections = {
+  'Real work': [
+    ['Boot', 'boot'],
+    ['Fastify request', 'fastify'],
+    ['Scope with a disposer', 'disposing'],
+    ['With a decorated method', 'decorated'],
+    ['8 async graphs', 'async8'],
+  ],
   'Time to resolve': [
     ['Singleton', 'singleton'],
     ['Transient', 'transient'],
@@ -49,7 +57,6 @@ const sections = {
     ['100 nodes', 'graph100'],
     ['16 graphs', 'graphs16'],
     ['Request', 'request'],
-    ['With a disposer', 'disposing'],
     ['All of 10', 'all'],
     ['Async graph', 'async'],
   ],
@@ -62,7 +69,6 @@ const sections = {
   ],
   'Start-up and size': [
     ['Cold start', 'cold'],
-    ['With import and classes', 'cold', 'total'],
     ['Import alone', 'import'],
     ['Minimal app', 'size', 'bytes'],
   ],

@@ -12,6 +12,7 @@ const wiring = (subject, options) => ({
     classOf(node) +
     decorate(node.name, `Injectable({ lifestyle: '${node.lifestyle}', deps: [${list(node.deps, nameOf)}] })`),
   register: (nodes) => `const container = new Container(${options}).register([${list(nodes, registration)}]);`,
+  start: { imports: `import { start } from '@barbican/facilities';`, statement: 'await start(container);' },
   key: nameOf,
   resolve: (key) => `container.resolve(${key})`,
   resolveAsync: (key) => `container.resolveAsync(${key})`,

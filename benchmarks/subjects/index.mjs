@@ -22,6 +22,8 @@ export const subjects = {
   ditox: { label: 'ditox', peer: 'ditox' },
   inferdi: { label: 'InferDI', peer: '@inferdi/inferdi' },
   needle: { label: 'Needle DI', peer: '@needle-di/core' },
+  nest: { label: 'Nest', peer: '@nestjs/core' },
+  'fastify-awilix': { label: '@fastify/awilix', peer: '@fastify/awilix' },
   loopback: { label: 'LoopBack', peer: '@loopback/context' },
 };
 
@@ -33,6 +35,7 @@ export const subjects = {
  * - `imports`: the import statements.
  * - `define(node)`: the class, with its decorators or tokens.
  * - `register(nodes)`: statements that declare and fill `container`.
+ * - `start`: the `statement` that builds every singleton, and its `imports`, if the subject has one.
  * - `key(node)`, `resolve(key, node)`, `resolveAsync(key)`: expressions.
  * - `request(graph)`: statements that open a scope, declare `result` as the graph's root and await disposal.
  * - `registerAll(nodes)`, `resolveAll`: the nodes as implementations of one service, and an array of them.

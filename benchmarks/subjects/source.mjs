@@ -12,7 +12,8 @@ export const isScoped = (node) => node.lifestyle === 'scoped';
 /** The node's class, which keeps each dependency in a field named after it. */
 export function classOf(node, { parameters = list(node.deps, keyOf), members = '' } = {}) {
   const assignments = node.deps.map(({ key }) => `this.${key} = ${key};`).join(' ');
-  const constructor = node.deps.length > 0 ? `constructor(${parameters}) { ${assignments} }` : '';
+  const body = assignments + (node.recorded ? ' built.push(this);' : '');
+  const constructor = body ? `constructor(${parameters}) { ${body} }` : '';
   const disposer = node.disposable ? 'disposals = 0; dispose() { this.disposals++; }' : '';
   return `class ${node.name} { ${members} ${disposer} ${constructor} }`;
 }
@@ -22,6 +23,10 @@ export const construct = (node, argument) => `new ${node.name}(${list(node.deps,
 
 /** What tsc's output does for a legacy class decorator. */
 export const decorate = (name, ...decorators) => `Reflect.decorate([${decorators.join(', ')}], ${name});`;
+
+/** The same for a legacy method decorator. */
+export const decorateMethod = (name, method, decorator) =>
+  `Reflect.decorate([${decorator}], ${name}.prototype, '${method}', Object.getOwnPropertyDescriptor(${name}.prototype, '${method}'));`;
 
 /** What `emitDecoratorMetadata` adds to a class's decorators. */
 export const parameterTypes = (node) => `Reflect.metadata('design:paramtypes', [${list(node.deps, nameOf)}])`;

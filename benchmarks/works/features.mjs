@@ -2,7 +2,7 @@
 
 import assert from 'node:assert/strict';
 import { barbican } from '../subjects/barbican.mjs';
-import { decorate } from '../subjects/source.mjs';
+import { decorate, decorateMethod } from '../subjects/source.mjs';
 import { KEPT, loop, prefixes, program } from './program.mjs';
 import { otherGraphs } from './resolving.mjs';
 
@@ -110,6 +110,8 @@ const transaction = work({
   id: 'transaction',
   title: 'Transaction of two updates on PostgreSQL',
   needsDatabase: true,
+  // Most of a transaction is spent waiting for the server, and an extra round trip has to show.
+  clock: 'elapsed',
   warmUps: 2,
   warmUpMs: 1_000,
   sampleMs: 50,
@@ -131,7 +133,7 @@ const transaction = work({
         import { Transactional, transactions } from '@barbican/interceptors/transactions';`,
       register: (p) => `
         const Db = token('Db');
-        Reflect.decorate([Transactional()], ${p}Accounts.prototype, 'move', Object.getOwnPropertyDescriptor(${p}Accounts.prototype, 'move'));
+        ${decorateMethod(`${p}Accounts`, 'move', 'Transactional()')}
         ${decorate(`${p}Accounts`, 'Injectable({ deps: [Db] })')}
         const container = new Container().register(${p}Accounts);
         container.install(transactions({ connection: Db, driver: pgDriver(pool) }));

@@ -21,13 +21,13 @@ export function forest(prefix, count, options) {
 }
 
 /** Singletons in five layers, each taking two from the layer below. All of them are roots. */
-export function layers(prefix, size) {
+export function layers(prefix, size, traits) {
   const width = size / 5;
   const nodes = [];
   for (const index of range(size)) {
     const below = index - (index % width) - width;
     const deps = below < 0 ? [] : [nodes[below + (index % width)], nodes[below + ((index + 7) % width)]];
-    nodes.push(node(`${prefix}N${index}`, 'singleton', deps));
+    nodes.push(node(`${prefix}N${index}`, 'singleton', deps, traits));
   }
   return { nodes, roots: nodes };
 }

@@ -7,6 +7,8 @@ export const MEASURED = 'M';
 /** The prefixes of `count` warm-up scenes and then of the measured one. */
 export const prefixes = (count) => [...Array.from({ length: count }, (_, index) => `W${index}`), MEASURED];
 
+const asyncIfAwaiting = (statements) => (/\bawait\b/.test(statements) ? 'async ' : '');
+
 /**
  * A module whose default export lists scenes, the measured one last. A scene runs in three steps that can be timed
  * apart: `scene()` defines the classes, `scene()()` fills a container, and what that returns is the operation.
@@ -14,13 +16,13 @@ export const prefixes = (count) => [...Array.from({ length: count }, (_, index) 
  */
 export function program(imports, scenes) {
   const write = ({ define, register = '', operation }) =>
-    `(function () {\n${define}\nreturn (function () {\n${register}\nreturn (${operation});\n});\n})`;
+    `(function () {\n${define}\nreturn (${asyncIfAwaiting(register)}function () {\n${register}\nreturn (${operation});\n});\n})`;
   return `${imports}\nexport default [\n${scenes.map(write).join(',\n')}\n];\n`;
 }
 
 /** An operation that repeats `statements`, which declare `result`. Each scene has its own copy of the loop. */
 export function loop(statements) {
-  return `${/\bawait\b/.test(statements) ? 'async ' : ''}function (count, kept) {
+  return `${asyncIfAwaiting(statements)}function (count, kept) {
     for (let i = 0; i < count; i++) {
       ${statements}
       kept[i & ${KEPT - 1}] = result;

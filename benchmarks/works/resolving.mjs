@@ -51,6 +51,16 @@ const requestWork = (id, title, disposable) =>
     }),
   });
 
+const withAsyncLeaves = (...leaves) => ({ size: 10, traitsOf: (index) => ({ async: leaves.includes(index) }) });
+
+const asyncWork = (id, title, graph) =>
+  work(id, title, {
+    graph,
+    entrants: wirings.filter((wiring) => wiring.resolveAsync),
+    warmUpMs: 350,
+    scene: (wiring, built) => rotation(wiring, built, (key) => `await ${wiring.resolveAsync(key)}`),
+  });
+
 const withTransients = wirings.filter((wiring) => !wiring.singletonsOnly);
 
 export const resolving = [
@@ -88,10 +98,6 @@ export const resolving = [
       checkGraph(graph, results.flat());
     },
   }),
-  work('async', 'Async 10-node graph', {
-    graph: (prefix) => tree(prefix, { size: 10, traitsOf: (index) => ({ async: [3, 6, 9].includes(index) }) }),
-    entrants: wirings.filter((wiring) => wiring.resolveAsync),
-    warmUpMs: 250,
-    scene: (wiring, graph) => rotation(wiring, graph, (key) => `await ${wiring.resolveAsync(key)}`),
-  }),
+  asyncWork('async', 'Async 10-node graph', (prefix) => tree(prefix, withAsyncLeaves(3, 6, 9))),
+  asyncWork('async8', 'Async graph of 10, eight in rotation', (prefix) => forest(prefix, 8, withAsyncLeaves(5, 7, 9))),
 ];
