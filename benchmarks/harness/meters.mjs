@@ -126,19 +126,26 @@ function heapInUse() {
 async function verify(work, file) {
   const [other, register] = (await load(file)).map((scene) => scene());
   // Unwarmed, the smaller graph would carry the cost of compiling the planner, and flatter the ratio.
-  for (let round = 0; round < 10; round++) other().verify();
-  // Until this turn ends, V8 holds those containers for their WeakRefs.
+  for (let round = 0; round < 20; round++) other().verify();
+
+  const samples = [];
+  while (samples.length < SAMPLES) {
+    const fresh = register();
+    // The compiler's and the collector's threads are still at work, and their time would count.
+    await pause(20);
+    const start = cpuTime();
+    fresh.verify();
+    samples.push(cpuTime() - start);
+  }
+
+  // Until this turn ends, V8 holds the target of every WeakRef.
   await nextTurn();
   const before = heapInUse();
   const container = register();
-  // Background threads are still sweeping and compiling, and their time would count.
-  await pause(100);
-  const start = cpuTime();
   container.verify();
-  const time = cpuTime() - start;
   const bytes = heapInUse() - before;
   work.check(container);
-  return { time, bytes };
+  return { time: median(samples), bytes };
 }
 
 export const meters = { throughput, boot, cold, import: importing, size, verify };
