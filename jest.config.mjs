@@ -1,4 +1,5 @@
-import { entriesOf, libraries } from './packages/tooling/src/workspace.mjs';
+import { join } from 'node:path';
+import { entriesOf, libraries, root } from './packages/tooling/src/workspace.mjs';
 
 /** Tests run on the sources, through the packages' public import names. */
 const moduleNameMapper = Object.fromEntries(
@@ -18,7 +19,7 @@ export const project = (folder, settings = {}) => ({
   roots: ['<rootDir>/packages'],
   testMatch: [`<rootDir>/packages/${folder}/test/**/*.test.{ts,js,mjs}`],
   moduleNameMapper,
-  testPathIgnorePatterns: ['/node_modules/', '\\.standard\\.test\\.ts$'],
+  testPathIgnorePatterns: ['/node_modules/', '\\.(standard|matrix)\\.test\\.ts$'],
   transform: compile(true),
   ...settings,
 });
@@ -52,8 +53,14 @@ const projects = process.execArgv.includes('--disallow-code-generation-from-stri
       coreOn('generated'),
     ];
 
+export const reporters = [
+  'default',
+  ...(process.env.CI ? [join(root, 'packages/tooling/src/no-skips-reporter.mjs')] : []),
+];
+
 export default {
   projects,
+  reporters,
   testTimeout: 60_000,
   collectCoverageFrom: libraries.map((library) => `packages/${library}/src/**/*.ts`),
   coverageReporters: ['text', 'html'],

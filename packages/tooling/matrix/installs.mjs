@@ -1,0 +1,55 @@
+/** The matrix's installs. Each has a lock file in `locks`, and is made when a test first asks for it. */
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { delimiter, join } from 'node:path';
+import { run, writeFiles } from '../src/run.mjs';
+import { folderOf, root } from '../src/workspace.mjs';
+import { columns, packagesIn } from './libraries.mjs';
+import { tools } from './tools.mjs';
+
+export const installs = {
+  ...tools,
+  ...Object.fromEntries(Object.keys(columns).map((column) => [`libraries-${column}`, packagesIn(column)])),
+};
+
+export const locks = join(folderOf('tooling'), 'matrix/locks');
+
+export const lockOf = (name) => join(locks, `${name}.json`);
+
+export const homeOf = (name) => join(root, 'node_modules/.cache/barbican/matrix', name);
+
+/** An install holds what its row names, and no peers besides: npm would pick their versions by itself. */
+const npmFlags = ['--legacy-peer-deps', '--omit-lockfile-registry-resolved', '--no-audit', '--no-fund'];
+
+/** Runs npm in a folder that has the install's manifest and, if there is one yet, its lock file. */
+export function npm(name, folder, ...args) {
+  if (!(name in installs)) throw new Error(`The matrix has no install called ${name}.`);
+  writeFiles(folder, { 'package.json': { name, private: true, dependencies: installs[name] } });
+  if (existsSync(lockOf(name))) writeFiles(folder, { 'package-lock.json': readFileSync(lockOf(name), 'utf8') });
+  return run('npm', [...args, ...npmFlags, '--prefix', folder], { cwd: folder });
+}
+
+/** Installs a row from its lock file, unless that has been done, and gives its `node_modules`. */
+export async function install(name) {
+  const home = homeOf(name);
+  const stamp = join(home, 'node_modules/.installed');
+  const wanted = JSON.stringify(installs[name]) + readFileSync(lockOf(name), 'utf8');
+  if (!existsSync(stamp) || readFileSync(stamp, 'utf8') !== wanted) {
+    await npm(name, home, 'ci', '--prefer-offline');
+    writeFileSync(stamp, wanted);
+  }
+  return join(home, 'node_modules');
+}
+
+/** The path of a command that a row installs. */
+export const commandOf = async (name, command) => join(await install(name), '.bin', command);
+
+/** An environment in which `node` is the given row's, and no tool reports on its use or looks for updates. */
+export async function environmentWith(node) {
+  return {
+    ...process.env,
+    PATH: [join(await install(node), 'node/bin'), process.env.PATH].join(delimiter),
+    NO_COLOR: '1',
+    DO_NOT_TRACK: '1',
+    DENO_NO_UPDATE_CHECK: '1',
+  };
+}

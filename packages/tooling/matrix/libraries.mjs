@@ -1,0 +1,48 @@
+/**
+ * The libraries that Barbican integrates with, and the versions that `npm run test:libraries` runs their tests on.
+ * After a change here, run `npm run matrix:update` and correct the table in docs/compatibility.md.
+ */
+
+/** Each column is one install and one run of Jest. Only from 24.9 on can Jest `require` a library that is ESM alone. */
+export const columns = { oldest: 'node-20', between: 'node-22', newest: 'node-24' };
+
+const web = ['facilities/test/web/'];
+const transactions = ['interceptors/test/transactions/'];
+
+/**
+ * A row's key is the package. `tests` are patterns for the paths of its test files, and `with` holds the packages
+ * that those files need beside it, in each column. Any other package comes from the repository's own install.
+ */
+export const libraries = {
+  express: { oldest: '4.16.0', between: '4.22.3', newest: '5.3.0', tests: web },
+  fastify: {
+    oldest: '4.0.0',
+    between: '4.29.1',
+    newest: '5.12.10',
+    tests: web,
+    with: { between: { '@fastify/websocket': '10.0.1' } },
+  },
+  hono: {
+    oldest: '4.0.0',
+    newest: '5.0.3',
+    tests: web,
+    with: { newest: { '@hono/node-server': '2.1.13' } },
+  },
+
+  pg: { oldest: '8.11.0', newest: '8.23.1', tests: transactions },
+  '@electric-sql/pglite': { oldest: '0.3.0', newest: '0.6.3', tests: transactions },
+  kysely: { oldest: '0.27.0', newest: '0.29.10', tests: transactions },
+  'drizzle-orm': { oldest: '0.44.0', newest: '0.45.4', tests: transactions },
+
+  cockatiel: { oldest: '3.0.0', newest: '4.0.0', tests: ['interceptors/test/resilience'] },
+
+  '@opentelemetry/api': { oldest: '1.3.0', newest: '1.10.0', tests: ['interceptors/test/tracing'] },
+};
+
+/** What a column installs, as `{ package: version }`. */
+export const packagesIn = (column) =>
+  Object.fromEntries(
+    Object.entries(libraries).flatMap(([name, row]) =>
+      row[column] ? [[name, row[column]], ...Object.entries(row.with?.[column] ?? {})] : [],
+    ),
+  );

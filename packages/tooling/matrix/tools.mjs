@@ -1,0 +1,44 @@
+/**
+ * The tools of `npm run test:matrix`. Each row is one install, as `{ package: version }`.
+ * After a change here, run `npm run matrix:update` and correct the table in docs/compatibility.md.
+ */
+
+export const runtimes = {
+  'node-20': { node: '20.20.2' },
+  'node-22': { node: '22.23.3' },
+  'node-24': { node: '24.21.0' },
+  bun: { bun: '1.5.0' },
+  deno: { deno: '2.9.6' },
+};
+
+export const compilers = {
+  'typescript-5.2': { typescript: '5.2.2', '@types/node': '20.8.10' },
+  'typescript-5.9': { typescript: '5.9.3' },
+  'typescript-7': { typescript: '7.1.2' },
+  swc: { '@swc/core': '1.16.31', '@swc/cli': '0.8.2' },
+  tsx: { tsx: '4.23.16' },
+};
+
+const jest = (version) => ({ jest: version, 'jest-environment-jsdom': version });
+const vitest = (version, vite) => ({ vitest: version, vite, jsdom: '26.1.0' });
+
+export const testRunners = {
+  'jest-27': jest('27.5.1'),
+  'jest-28': jest('28.1.3'),
+  'jest-29': jest('29.7.0'),
+  'jest-30': jest('30.5.2'),
+  'vitest-1': vitest('1.6.1', '5.4.21'),
+  'vitest-2': vitest('2.1.9', '5.4.21'),
+  'vitest-3': vitest('3.2.7', '5.4.21'),
+  'vitest-4': vitest('4.1.12', '8.4.4'),
+  'vitest-5': vitest('5.1.2', '7.3.8'),
+};
+
+export const bundlers = {
+  esbuild: { esbuild: '0.28.2' },
+  'vite-5': { vite: '5.4.21' },
+  'vite-8': { vite: '8.4.4' },
+  webpack: { webpack: '5.114.1' },
+};
+
+export const tools = { ...runtimes, ...compilers, ...testRunners, ...bundlers };
