@@ -1,6 +1,7 @@
 export { autoRegister } from './container/auto-register';
 export { Container, type ContainerOptions, type Installer } from './container/container';
 export type { Scope } from './container/scope';
+export { token } from './container/token';
 export {
   decoratorFrom,
   Inject,
@@ -43,7 +44,7 @@ export {
   type Resolved,
   type Target,
 } from './keys/dependency';
-export { generic, isKey, token, type Class, type ClassKey, type Key, type Token } from './keys/key';
+export { generic, isKey, type Class, type ClassKey, type Key, type Token } from './keys/key';
 export type { ParameterType, StandardSchema } from './keys/parameter-type';
 export { boundTo, type Lifestyle, type LifestyleName, type Slot, type SlotRequest } from './lifestyles/lifestyle';
 export { pooled, type PoolOptions } from './lifestyles/pooled';

@@ -264,6 +264,39 @@ describe('for facilities', () => {
     expect(child.diagnose()).toEqual({ errors: [error], warnings: [warning] });
   });
 
+  it('gives a check the container that is being diagnosed', () => {
+    const check = jest.fn(() => []);
+    const parent = new Container().addCheck(check);
+    const child = parent.createChild();
+    [parent, child].forEach((container) => container.verify());
+    expect(check.mock.calls.map(([container]) => [parent, child].indexOf(container))).toEqual([0, 1]);
+  });
+
+  it('says where a value that does not fit was written, until another takes its place', () => {
+    const container = new Container().register(wire(A, [parameter('port', Number)]));
+    container.contribute((model) => model.setParameter('port', 'eighty', 'It is set in app.yaml:4.'));
+    expect(thrown(() => container.resolve(A)).message).toMatch(/It is set in app.yaml:4.$/);
+    container.contribute((model) => model.setParameter('port', 'ninety'));
+    expect(thrown(() => container.resolve(A)).message).not.toContain('app.yaml');
+  });
+
+  it('lets a token provide itself, unless something else does', async () => {
+    const dispose = jest.fn();
+    const fallback = jest.fn((container) => ({ container, dispose }));
+    const Own = token('Own', { fallback });
+    const container = new Container().register(wire(A, [Own]));
+    container.verify();
+    expect(fallback).not.toHaveBeenCalled();
+    expect(container.resolve(A).args[0].container).toBe(container);
+    await container.dispose();
+    expect(dispose).not.toHaveBeenCalled();
+
+    const other = new Container().register(wire(A, [Own]));
+    other.verify();
+    expect(other.register(Component.for(Own).instance('mine')).resolve(A).args).toEqual(['mine']);
+    expect(thrown(() => token('Own', { fallback: 1 })).code).toBe('INVALID_REGISTRATION');
+  });
+
   it('stops using a component that a consumer asked for exactly once it is replaced', () => {
     const container = new Container().register(
       Component.for(token('Old'), Key).instance(1),

@@ -44,6 +44,7 @@ export class Container implements Resolver, Disposable, AsyncDisposable {
 
   constructor(options: ContainerOptions = {}) {
     this.#kernel = options instanceof Kernel ? options : rootKernel(options);
+    this.#kernel.planner.container = this;
     containers.set(this, this.#kernel.lifetime);
   }
 
@@ -175,8 +176,8 @@ export class Container implements Resolver, Disposable, AsyncDisposable {
     return this;
   }
 
-  /** Adds what `check` finds to `diagnose()`, `verify()` and `describe()`. */
-  addCheck(check: Check): this {
+  /** Adds what `check` finds to `diagnose()`, `verify()` and `describe()`. It is given the container, or the child, that is being diagnosed. */
+  addCheck(check: (container: Container) => ReturnType<Check>): this {
     checkFunction(check, 'The argument of addCheck()');
     this.#kernel.extend('checks', check);
     return this;

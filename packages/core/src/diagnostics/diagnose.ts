@@ -53,7 +53,8 @@ export function survey(planner: Planner): Survey {
   }
 
   for (const check of planner.registry.extensions.get('checks')) {
-    for (const { warning, ...finding } of check() ?? []) (warning ? result.warnings : result.errors).push(finding);
+    for (const { warning, ...finding } of check(planner.container as never) ?? [])
+      (warning ? result.warnings : result.errors).push(finding);
   }
   return result;
 }

@@ -90,7 +90,7 @@ function wording({ problem, culprit }: Fault, nodes: readonly Node[], suspects: 
       return [`parameter "${name}" has no value.`, `parameter(${name})`, remedy];
     }
     case 'INVALID_PARAMETER':
-      return [`parameter "${problem.name}" ${problem.complaint}.`, `parameter(${problem.name})`, undefined];
+      return [`parameter "${problem.name}" ${problem.complaint}.`, `parameter(${problem.name})`, problem.origin];
     case 'INVALID_REGISTRATION':
       return [problem.complaint, undefined, undefined];
     case 'CYCLE':

@@ -1,7 +1,7 @@
 import { isObject } from '../decorators/disposer';
 import { applyFields, lineageOf } from '../decorators/reflection';
 import { unexpected } from '../errors/bad-input';
-import { isClass, token } from '../keys/key';
+import { isClass, createToken } from '../keys/key';
 import { openGraph, type Lifetime } from '../ownership/frame';
 import { missingParameter } from '../planning/arguments';
 import { unbound } from '../planning/needs';
@@ -15,7 +15,7 @@ export function injectInto<T extends object>(object: T, lifetime: Lifetime): T {
   if (!isObject(object)) throw unexpected('The argument of injectInto()', object, 'an object');
   const type: unknown = Object.getPrototypeOf(object)?.constructor;
   const model = new Model({
-    services: [token(isClass(type) && type.name ? type.name : 'Object')],
+    services: [createToken(isClass(type) && type.name ? type.name : 'Object')],
     name: undefined,
     precedence: 'normal',
     source: { kind: 'factory', create: () => object, async: false },

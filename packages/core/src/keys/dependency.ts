@@ -1,6 +1,6 @@
 /* eslint-disable @typescript-eslint/no-explicit-any -- an untyped parameter or type argument must fit any injection point */
 import { checkFunction, checkName, isOurs, MADE_BY, THIS_COPY, unexpected } from '../errors/bad-input';
-import { checkKey, isKey, nameOf, token, type Gives, type Key, type Token } from './key';
+import { checkKey, isKey, nameOf, createToken, type Gives, type Key, type Token } from './key';
 import { checkParameterType, type ParameterType, type StandardSchema } from './parameter-type';
 
 /** What a component can ask for: a key, or a description such as `all(key)`. */
@@ -62,7 +62,7 @@ export interface Resolver {
 }
 
 /** Injects a resolver that works in the consumer's scope. What it makes ends with the consumer. For infrastructure. */
-export const Resolver: Token<Resolver> = token('Resolver');
+export const Resolver: Token<Resolver> = createToken('Resolver');
 
 /** Something that a custom dependency will resolve. */
 export interface Target {

@@ -1,5 +1,5 @@
 /* eslint-disable @typescript-eslint/no-explicit-any, @typescript-eslint/no-unsafe-function-type -- only these types match every constructor */
-import { checkName, checkSettings, isOurs, MADE_BY, THIS_COPY, unexpected } from '../errors/bad-input';
+import { checkName, isOurs, MADE_BY, THIS_COPY, unexpected } from '../errors/bad-input';
 
 declare const gives: unique symbol;
 
@@ -33,11 +33,14 @@ export interface ClosedToken extends Token {
   readonly typeArguments: readonly unknown[];
 }
 
-/** Makes a key. `name` is for messages only, and so is `remedy`: what to do when nothing provides it. */
-export function token<T>(name: string, options: { readonly remedy?: string } = {}): Token<T> {
-  checkName(name, 'The name of a token');
-  checkSettings(options, 'token()', ['remedy']);
-  return { kind: 'token', name, remedy: options.remedy, [MADE_BY]: THIS_COPY } as unknown as Token<T>;
+/** A token that registers a component for itself when nothing else provides it. */
+export interface TokenWithFallback extends Token {
+  readonly fallback?: (container: never) => unknown;
+}
+
+export function createToken<T>(name: string, remedy?: string, fallback?: TokenWithFallback['fallback']): Token<T> {
+  const token = { kind: 'token', name, remedy, [MADE_BY]: THIS_COPY };
+  return (fallback ? { ...token, fallback } : token) as unknown as Token<T>;
 }
 
 interface Interned {
@@ -60,7 +63,7 @@ export function generic<F extends (...typeArguments: any[]) => Token>(name: stri
       const next = (entry.next ??= new Map());
       entry = next.get(argument) ?? next.set(argument, {}).get(argument);
     }
-    return (entry.token ??= Object.assign(token(name + argumentList(typeArguments)), { family, typeArguments }));
+    return (entry.token ??= Object.assign(createToken(name + argumentList(typeArguments)), { family, typeArguments }));
   };
   return Object.defineProperties(family, { name: { value: name }, [MADE_BY]: { value: THIS_COPY } }) as F;
 }

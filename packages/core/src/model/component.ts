@@ -91,7 +91,8 @@ export interface ComponentModel<T = unknown> extends ComponentInfo<T> {
   onDestroy: readonly Hook<T>[];
   lifecycleMethods: readonly (string | symbol)[];
   externallyOwned: boolean;
-  setParameter(name: string, value: unknown): void;
+  /** Gives a parameter its value. `origin` says where that was written, for the error if it does not fit the parameter's type. */
+  setParameter(name: string, value: unknown, origin?: string): void;
   override(key: Key, dependency: Dependency): void;
   /** Notes a value on this component. Replace it to change it; never mutate it. */
   annotate<A>(key: Annotation<A>, value: A): void;

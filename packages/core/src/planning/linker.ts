@@ -1,6 +1,6 @@
 import { messageOf } from '../errors/barbican-error';
 import { dependencyName, described, Resolver, unforward, type Dependency, type Described } from '../keys/dependency';
-import { isFamily, isKey, nameOf, token, type Key } from '../keys/key';
+import { isFamily, isKey, nameOf, createToken, type Key } from '../keys/key';
 import { convert } from '../keys/parameter-type';
 import type { Miss } from '../registration/extensions';
 import { NONE, type Model } from '../registration/model';
@@ -189,10 +189,11 @@ export class Linker implements Links {
       : this.answer(dependency, route, asking);
     if (fallback?.kind === 'constant' && !(asking.optional && fallback.value === undefined)) {
       const result = convert(fallback.value, type);
+      const origin = isGiven ? this.consumer!.origins.get(name) : undefined;
       fallback =
         result.complaint === undefined
           ? { kind: 'constant', value: result.value }
-          : this.fail({ code: 'INVALID_PARAMETER', name, complaint: result.complaint }, route);
+          : this.fail({ code: 'INVALID_PARAMETER', name, complaint: result.complaint, origin }, route);
     }
     if (asking.optional) fallback ??= NOTHING;
     const edge: Parameter = { kind: 'parameter', name, type, fallback };
@@ -205,7 +206,7 @@ export class Linker implements Links {
   private linkExactly(model: Model, route: Route): Edge {
     for (const key of model.services) this.watch(key);
     if (this.catalogue.nodeOf(model)) return this.refer(model, route);
-    return this.fail({ code: 'NOT_REGISTERED', key: token(model.label) }, route);
+    return this.fail({ code: 'NOT_REGISTERED', key: createToken(model.label) }, route);
   }
 
   // An open component is linked only to verify what does not depend on its arguments.

@@ -86,7 +86,7 @@ export type Problem =
   | { readonly code: 'NOT_REGISTERED'; readonly key: Key; readonly name?: string }
   | { readonly code: 'MISSING_METADATA'; readonly emitted: readonly unknown[] }
   | { readonly code: 'MISSING_PARAMETER'; readonly name: string; readonly given?: readonly string[] }
-  | { readonly code: 'INVALID_PARAMETER'; readonly name: string; readonly complaint: string }
+  | { readonly code: 'INVALID_PARAMETER'; readonly name: string; readonly complaint: string; readonly origin?: string }
   | { readonly code: 'INVALID_REGISTRATION'; readonly complaint: string; readonly cause?: unknown }
   | { readonly code: 'CYCLE'; readonly kind: 'constructor' | 'field' | 'runtime' }
   | { readonly code: 'CAPTIVE_DEPENDENCY'; readonly selected: Key | undefined }

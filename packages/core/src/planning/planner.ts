@@ -1,9 +1,10 @@
 import { invalid } from '../errors/bad-input';
 import { checkDependency, type Dependency } from '../keys/dependency';
-import { familyOf, nameOf, token, type Key } from '../keys/key';
+import { familyOf, nameOf, createToken, type Key, type TokenWithFallback } from '../keys/key';
 import type { Registrable } from '../registration/classes';
 import type { DependencyResolver, Miss } from '../registration/extensions';
 import { dependenciesOf, NONE, type Model } from '../registration/model';
+import { Component } from '../registration/registration';
 import { Registry, type RegistryObserver } from '../registration/registry';
 import { analyse, firstFault } from './analysis';
 import { Linker, type Catalogue } from './linker';
@@ -13,7 +14,7 @@ const MAX_ATTEMPTS = 10;
 let passes = 0;
 
 /** The key that every change touches. */
-const ANYTHING = token('anything');
+const ANYTHING = createToken('anything');
 
 /** Thrown to take back a registration that a loader offered for the wrong name. */
 const NOT_WHAT_WAS_ASKED = Symbol();
@@ -27,6 +28,8 @@ export class Planner implements Catalogue, RegistryObserver {
   readonly children = new Set<Planner>();
   /** Counts the changes to this container and its ancestors. */
   version = 0;
+  /** The public container, for the functions of users that are given it. */
+  container: unknown = undefined;
   private readonly units = new Map<Model, Unit>();
   /** Keys, each followed by a component that looked it up. Most containers never change, so they are indexed late. */
   private readonly looks: (Key | Unit)[] = [];
@@ -130,6 +133,12 @@ export class Planner implements Catalogue, RegistryObserver {
   }
 
   load(key: Key, miss: Miss, find: () => Model | undefined): Model | undefined {
+    const { fallback } = key as TokenWithFallback;
+    if (typeof key === 'object' && fallback && this.registry.candidates(key).length === 0) {
+      const create = (): unknown => fallback(this.container as never);
+      this.registry.register([Component.for(key).usingFactory(create).externallyOwned().asFallback()]);
+      if (find()) return find();
+    }
     // Loaders could go on for ever, each registration missing a new key. The depth rule reports that.
     const generation = ((miss.consumer && this.nodeOf(miss.consumer as Model)?.unit.generation) ?? 0) + 1;
     if (generation > MAX_DEPTH + 1) return undefined;

@@ -42,7 +42,8 @@ export interface Points extends Listeners {
   resolvers: DependencyResolver;
   selectors: { readonly key: Key; readonly select: Selector };
   loaders: Loader;
-  checks: Check;
+  /** `container` is the one being diagnosed, whose type this stage does not know. */
+  checks: (container: never) => ReturnType<Check>;
 }
 
 /** What facilities have plugged into one container. A child also uses what its ancestors have. */

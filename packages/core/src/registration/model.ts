@@ -54,6 +54,8 @@ export class Model implements ComponentModel {
   fields!: readonly Field[];
   wrappers!: readonly Wrapper[];
   parameters!: ReadonlyMap<string, unknown>;
+  /** Where the values of parameters were written, for those that say. */
+  origins!: ReadonlyMap<string, string | undefined>;
   overrides!: ReadonlyMap<Key, Dependency>;
   annotations!: ReadonlyMap<Annotation<unknown>, unknown>;
   onCreate!: readonly Hook[];
@@ -118,9 +120,13 @@ export class Model implements ComponentModel {
     this.annotations = withEntry(this.annotations, key, value);
   }
 
-  setParameter(name: string, value: unknown): void {
+  setParameter(name: string, value: unknown, origin?: string): void {
     checkName(name, 'The name of a parameter');
-    this.parameters = withEntry(this.parameters, name, value);
+    const before = this.parameters;
+    this.parameters = withEntry(before, name, value);
+    // The same value again is no change, wherever it comes from.
+    if (this.parameters !== before && origin !== this.origins.get(name))
+      this.origins = withEntry(this.origins, name, origin);
   }
 
   override(key: Key, dependency: Dependency): void {
@@ -158,7 +164,7 @@ export class Model implements ComponentModel {
     this.implementation = implementationOf(source, this.recipe.services[0]!);
     this.dependencies = deps ?? (constructs ? signatureOf(source.type).dependencies : NONE);
     this.fields = this.wrappers = this.onCreate = this.onDestroy = this.lifecycleMethods = NONE;
-    this.parameters = this.overrides = this.annotations = NO_ENTRIES;
+    this.parameters = this.origins = this.overrides = this.annotations = NO_ENTRIES;
     this.externallyOwned = source.kind === 'instance' || source.kind === 'supplied';
     const lineage = lineageOf(this.implementation);
     const last = lineage[lineage.length - 1];

@@ -1,0 +1,23 @@
+import { checkFunction, checkName, checkSettings } from '../errors/bad-input';
+import { createToken, type Token } from '../keys/key';
+import type { Container } from './container';
+
+/**
+ * Makes a key for a type that has no class, such as an interface. Each call makes a new one: `name` is only for messages.
+ *
+ * @example const Mailer = token<Mailer>('Mailer');
+ */
+export function token<T>(
+  name: string,
+  options: {
+    /** What the error advises when nothing provides it. */
+    readonly remedy?: string;
+    /** Makes its value, once, for a container in which nothing provides it. The container does not dispose that value. */
+    readonly fallback?: (container: Container) => T;
+  } = {},
+): Token<T> {
+  checkName(name, 'The name of a token');
+  checkSettings(options, 'token()', ['remedy', 'fallback']);
+  if (options.fallback !== undefined) checkFunction(options.fallback, 'The fallback of a token');
+  return createToken(name, options.remedy, options.fallback);
+}
