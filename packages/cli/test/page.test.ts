@@ -1,3 +1,4 @@
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { launchBrowser } from '../../tooling/browser.cjs';
@@ -39,6 +40,15 @@ const styleOf = (locator, property) => locator.evaluate((element, name) => getCo
 
 const allBoxes = () =>
   page.locator('.node rect').evaluateAll((rects) => rects.map((rect) => rect.getBoundingClientRect().toJSON()));
+
+const spills = () =>
+  page
+    .locator('.node')
+    .evaluateAll((cards) =>
+      cards
+        .filter((each) => each.getBBox().width > each.firstElementChild.getBBox().width)
+        .map((each) => each.textContent),
+    );
 
 async function expectTidy() {
   const boxes = await allBoxes();
@@ -146,18 +156,21 @@ describe('the page of an unusual graph', () => {
   it('keeps names as text, inside their boxes', async () => {
     await open(await draw(awkward()));
     expect(await page.locator('.node .title').allTextContents()).toEqual(AWKWARD_NAMES);
-    const spills = await page
-      .locator('.node')
-      .evaluateAll(
-        (cards) => cards.filter((each) => each.getBBox().width > each.firstElementChild.getBBox().width).length,
-      );
-    expect(spills).toBe(0);
+    expect(await spills()).toEqual([]);
 
     await page.locator('.node').nth(1).click();
     expect(await page.textContent('.subject')).toBe(AWKWARD_NAMES[1]);
     expect(await listed('needs')).toEqual([AWKWARD_NAMES[0]]);
     expect(await page.locator('img, b').count()).toBe(0);
     expect(await page.evaluate('window.ran')).toBeUndefined();
+  });
+
+  it('keeps names inside their boxes in a font twice as wide', async () => {
+    const url = await draw(awkward());
+    const file = new URL(url);
+    writeFileSync(file, readFileSync(file, 'utf8').replace('</style>', 'text { font-size: 28px }</style>'));
+    await open(url);
+    expect(await spills()).toEqual([]);
   });
 
   it('says so when it is empty', async () => {

@@ -37,7 +37,14 @@ export function card(node: Node, { x, y, width, height }: Box): Markup {
     const { size, height, indent } = STYLES[style];
     const middle = (bottom += height) - height / 2;
     return html`${style === 'interceptors' && html`<use href="#intercepted" x="${PADDING.x + 4}" y="${middle}" />`}
-      <text class="${style}" x="${PADDING.x + indent}" y="${middle}" font-size="${size}">${text}</text>`;
+      <text
+        class="${style}"
+        x="${PADDING.x + indent}"
+        y="${middle}"
+        font-size="${size}"
+        data-room="${width - 2 * PADDING.x - indent}"
+        >${text}</text
+      >`;
   });
   const badges = [...(faulty ? ['fault'] : []), ...(node.startable ? ['startable'] : [])];
   const classes = ['node', node.tone, ...(faulty ? ['faulty'] : [])].join(' ');
@@ -67,7 +74,7 @@ function shortened(text: string): string {
   return characters.length > MAX_CHARACTERS ? `${characters.slice(0, MAX_CHARACTERS - 1).join('')}…` : text;
 }
 
-/** No font is at hand before the page opens, so this errs on the wide side of the common sans-serif ones. */
+/** An estimate, since no font is at hand before the page opens. The page narrows any line that turns out wider. */
 function ems(text: string): number {
   const widthOf = (char: string) => {
     if (/[ijl.,' ·]/.test(char)) return 0.3;

@@ -19,6 +19,13 @@ for (const { from, to } of edges) {
   consumers[to].add(from);
 }
 
+// The boxes were sized with no font at hand. All lines are measured before any is changed, to lay out only once.
+const tooWide = [...canvas.querySelectorAll('text')].filter((text) => text.getComputedTextLength() > text.dataset.room);
+for (const text of tooWide) {
+  text.setAttribute('textLength', text.dataset.room);
+  text.setAttribute('lengthAdjust', 'spacingAndGlyphs');
+}
+
 const closeUp = new CloseUp(byId('close-up'), cards, lines);
 const camera = new Camera(canvas, byId('world'), byId('graph').getBBox(), (target) => {
   const node = nodes[target.closest('.node')?.dataset.id];
