@@ -63,7 +63,7 @@ function boundariesOf(library) {
 }
 
 export default tseslint.config(
-  { ignores: ['**/dist/', '**/coverage/'] },
+  { ignores: ['**/dist/', '**/coverage/', ...libraries.flatMap((name) => [`${name}/`, `packages/${name}/*.js`])] },
   js.configs.recommended,
   tseslint.configs.recommended,
   {

@@ -1,7 +1,9 @@
 import { isAbsolute, join, posix } from 'node:path';
 import { dts } from 'rollup-plugin-dts';
 import { declarationFaces, importFaces } from './packages/tooling/src/build/faces.mjs';
-import { declarations, javascript, text } from './packages/tooling/src/build/sources.mjs';
+import { inlined, inlinedPackages } from './packages/tooling/src/build/inlined.mjs';
+import { olderDeclarations, withoutExportsMaps } from './packages/tooling/src/build/older-tools.mjs';
+import { declarations, javascript, quickToLoad, text } from './packages/tooling/src/build/sources.mjs';
 import {
   allInOneName,
   entriesOf,
@@ -21,7 +23,7 @@ const shared = {
 
 /** Each output is written twice: for its own package, and for the all-in-one package under that one's import names. */
 const outputs = (name, ...formats) =>
-  formats.flatMap(({ folder = '.', extension, ...format }) => {
+  formats.flatMap(({ folder = '.', extension, rename = (id) => id, ...format }) => {
     const output = {
       entryFileNames: posix.join(folder, `[name].${extension}`),
       // Chunks and their exports are named alike in every format, so that a face can import them from CommonJS.
@@ -32,8 +34,8 @@ const outputs = (name, ...formats) =>
       ...format,
     };
     return [
-      { ...output, dir: join(folderOf(name), 'dist') },
-      { ...output, dir: join(root, 'dist', name), paths: allInOneName },
+      { ...output, dir: join(folderOf(name), 'dist'), paths: rename },
+      { ...output, dir: join(root, 'dist', name), paths: (id) => allInOneName(rename(id)) },
     ];
   });
 
@@ -46,18 +48,30 @@ function library(name) {
     {
       ...shared,
       input: inputs('.ts'),
-      plugins: [javascript()],
+      external: (id) => shared.external(id) && !inlinedPackages.includes(id),
+      plugins: [inlined(), javascript()],
       output: outputs(
         name,
-        { format: 'cjs', extension: 'cjs', exports: 'named', interop: 'auto' },
-        { format: 'es', extension: 'mjs', folder: 'esm', plugins: [importFaces(peers)] },
+        {
+          format: 'cjs',
+          extension: 'cjs',
+          exports: 'named',
+          interop: 'auto',
+          rename: withoutExportsMaps,
+          plugins: [quickToLoad()],
+        },
+        { format: 'es', extension: 'mjs', folder: 'esm', plugins: [importFaces(name, peers)] },
       ),
     },
     {
       ...shared,
       input: inputs('.d.ts'),
       plugins: [declarations(join(folderOf(name), 'src')), dts()],
-      output: outputs(name, { format: 'es', extension: 'd.cts', plugins: [declarationFaces(peers)] }),
+      output: outputs(name, {
+        format: 'es',
+        extension: 'd.cts',
+        plugins: [declarationFaces(peers), olderDeclarations()],
+      }),
     },
   ];
 }

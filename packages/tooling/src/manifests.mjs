@@ -1,24 +1,45 @@
 /** `npm run manifests:update`: writes the parts of each package.json that follow from the packages' lists of entries. */
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { olderTypeScript } from './build/older-tools.mjs';
 import { allInOneName, entriesOf, folderOf, libraries, manifestIn, published, root } from './workspace.mjs';
 
-const conditions = (dist, name) => ({
-  module: `${dist}/esm/${name}.mjs`,
+const { range, folder: older } = olderTypeScript;
+
+/** `build/faces.mjs` explains the files behind `module` and `import`. */
+const conditions = ({ dist, name }) => ({
+  [`types@${range}`]: { import: `${dist}/${older}/${name}.d.mts`, default: `${dist}/${older}/${name}.d.cts` },
+  module: `${dist}/module/${name}.mjs`,
   import: `${dist}/${name}.mjs`,
   default: `${dist}/${name}.cjs`,
 });
 
-/** `typesVersions` is for TypeScript's `node10` resolution, which does not read `exports`. */
+/** For TypeScript's `node10` resolution, which reads no `exports`. It looks the main entry up by the path in `types`. */
+const typePaths = (entries, folder) =>
+  Object.fromEntries(
+    entries.map(({ subpath, dist, name }) => [
+      (subpath === '.' ? `${dist}/${name}.d.cts` : subpath).slice(2),
+      [[dist, ...folder, `${name}.d.cts`].join('/')],
+    ]),
+  );
+
 function entryFields(manifest, entries) {
-  const files = Object.entries(manifest.exports).filter(([subpath]) => subpath.endsWith('.json'));
-  const code = entries.map(({ subpath, dist, name }) => [subpath, conditions(dist, name)]);
-  const types = entries
-    .filter(({ subpath }) => subpath !== '.')
-    .map(({ subpath, dist, name }) => [subpath.slice(2), [`${dist}/${name}.d.cts`]]);
+  const data = Object.entries(manifest.exports).filter(([subpath]) => subpath.endsWith('.json'));
+  const subpaths = entries.filter(({ subpath }) => subpath !== '.');
   return {
-    exports: Object.fromEntries([...code, ...files]),
-    typesVersions: types.length > 0 ? { '*': Object.fromEntries(types) } : undefined,
+    exports: Object.fromEntries([...entries.map((entry) => [entry.subpath, conditions(entry)]), ...data]),
+    imports: Object.fromEntries(
+      entries.map(({ library, dist }) => [`#${library}/*`, { module: `${dist}/esm/*.mjs`, default: `${dist}/*.mjs` }]),
+    ),
+    typesVersions: {
+      [range]: typePaths(entries, [older]),
+      ...(subpaths.length > 0 && { '*': typePaths(subpaths, []) }),
+    },
+    files: [
+      'dist',
+      ...new Set(subpaths.map(({ redirects }) => redirects)),
+      ...data.map(([, file]) => file.slice(2)).filter((file) => file !== 'package.json'),
+    ],
   };
 }
 
@@ -38,9 +59,11 @@ function update(folder, entries, fields = {}) {
 
 for (const library of libraries) {
   const entries = entriesOf(library).map(({ name }) => ({
+    library,
+    name,
     subpath: name === 'index' ? '.' : `./${name}`,
     dist: './dist',
-    name,
+    redirects: '/*.js',
   }));
   update(folderOf(library), entries);
 }
@@ -49,9 +72,11 @@ update(
   root,
   libraries.flatMap((library) =>
     entriesOf(library).map(({ name, specifier }) => ({
+      library,
+      name,
       subpath: allInOneName(specifier).replace('barbican', '.'),
       dist: `./dist/${library}`,
-      name,
+      redirects: `/${library}`,
     })),
   ),
   Object.fromEntries(

@@ -158,7 +158,9 @@ describe('the tarballs', () => {
   it.each(published)('%s holds its licence and README, and no source', (name) => {
     const files = readdirSync(join(project, 'node_modules/@barbican', name)).filter((file) => file !== 'node_modules');
     const schema = name === 'facilities' ? ['barbican.schema.json'] : [];
-    expect(files.sort()).toEqual(['LICENSE', 'README.md', ...schema, 'dist', 'package.json']);
+    const subpaths = libraries.includes(name) ? entriesOf(name).filter((entry) => entry.name !== 'index') : [];
+    const redirects = subpaths.map((entry) => `${entry.name}.js`);
+    expect(files.sort()).toEqual(['LICENSE', 'README.md', ...schema, ...redirects, 'dist', 'package.json'].sort());
     expect(readFileSync(join(folderOf(name), 'LICENSE'), 'utf8')).toBe(readFileSync(join(root, 'LICENSE'), 'utf8'));
   });
 

@@ -42,9 +42,6 @@ it.each(libraries)('declares every package that the build of %s imports', (libra
   expect(Object.keys({ ...dependencies, ...peerDependencies })).toEqual(expect.arrayContaining([...new Set(imported)]));
 });
 
-it.each(['.', 'benchmarks', 'packages/tooling/matrix', 'packages/tooling/mutation'])(
-  'ties the lock file in %s to no registry',
-  (folder) => {
-    expect(readFileSync(join(root, folder, 'package-lock.json'), 'utf8').match(/"resolved": "https?:.*/g)).toBeNull();
-  },
-);
+it.each(['.', 'benchmarks', 'packages/tooling/mutation'])('ties the lock file in %s to no registry', (folder) => {
+  expect(readFileSync(join(root, folder, 'package-lock.json'), 'utf8').match(/"resolved": "https?:.*/g)).toBeNull();
+});

@@ -93,7 +93,7 @@ it.each([
 
 it('the main entry loads neither the parsers nor the glob library', async () => {
   const source = `
-    const loaded = () => ['yaml', 'jsonc-parser', 'tinyglobby'].filter((name) => require.resolve(name) in require.cache);
+    const loaded = () => ['yaml', 'jsonc-parser', 'tinyglobby'].filter((name) => Object.keys(require.cache).some((file) => file.endsWith('shared-' + name + '.cjs')));
     for (const entry of ['', '/config', '/node']) { require('@barbican/facilities' + entry); console.log(loaded().join()); }`;
   const { stdout } = await node({ 'main.cjs': source }, 'main.cjs');
   expect(stdout.split('\n')).toEqual(['', 'yaml,jsonc-parser', 'yaml,jsonc-parser,tinyglobby', '']);

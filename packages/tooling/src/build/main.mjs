@@ -4,6 +4,8 @@ import { createHash } from 'node:crypto';
 import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { dirname, join, relative } from 'node:path';
 import { folderOf, libraries, published, root } from '../workspace.mjs';
+import { inlinedPackages } from './inlined.mjs';
+import { redirectsOf } from './older-tools.mjs';
 
 function filesAt(path) {
   if (!existsSync(path)) return [];
@@ -17,18 +19,31 @@ function digest(paths) {
   return hash.digest('hex');
 }
 
+/** What the build writes at the top of a library's folder, by `redirectsOf`. */
+const isRedirect = (name, entry) => libraries.includes(name) && entry.endsWith('.js');
+
 function inputsOf(name) {
-  const own = readdirSync(folderOf(name)).filter((entry) => !['dist', 'test', 'node_modules'].includes(entry));
+  const own = readdirSync(folderOf(name)).filter(
+    (entry) => !['dist', 'test', 'node_modules'].includes(entry) && !isRedirect(name, entry),
+  );
+  const used = ['typescript', 'rollup', 'rollup-plugin-dts', 'esbuild', ...inlinedPackages];
   return [
     ...own.map((entry) => join(folderOf(name), entry)),
     ...['rollup.config.mjs', 'tsconfig.json', 'packages/tooling/src/build'].map((path) => join(root, path)),
-    ...['typescript', 'rollup', 'rollup-plugin-dts'].map((tool) => join(root, 'node_modules', tool, 'package.json')),
+    ...used.map((tool) => join(root, 'node_modules', tool, 'package.json')),
     // A library's declarations hold types that are inferred from core's.
     ...(libraries.includes(name) ? [join(folderOf('core'), 'src')] : []),
   ];
 }
 
-const outputsOf = (name) => [join(folderOf(name), 'dist'), join(root, 'dist', name)];
+const outputsOf = (name) => [
+  join(folderOf(name), 'dist'),
+  join(root, 'dist', name),
+  ...(libraries.includes(name) ? [join(root, name)] : []),
+  ...readdirSync(folderOf(name))
+    .filter((entry) => isRedirect(name, entry))
+    .map((entry) => join(folderOf(name), entry)),
+];
 
 /** Swaps in the new files one by one, so that a running test never finds one missing or half written. */
 function replaceOutputs(name, files) {
@@ -43,7 +58,7 @@ function replaceOutputs(name, files) {
 async function bundle(name) {
   // Loaded late: the compiler takes longer to load than an up-to-date build takes to finish.
   const [{ rollup }, { bundlesOf }] = await Promise.all([import('rollup'), import('../../../../rollup.config.mjs')]);
-  const files = new Map();
+  const files = new Map(libraries.includes(name) ? redirectsOf(name) : []);
   for (const { output: outputs, ...input } of bundlesOf(name)) {
     const build = await rollup(input);
     for (const options of outputs) {

@@ -2,6 +2,7 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join, relative, resolve } from 'node:path';
+import { transform } from 'esbuild';
 import { root } from '../workspace.mjs';
 
 // `import` would first scan the compiler's 9 MB for export names.
@@ -36,6 +37,12 @@ export const javascript = () => ({
     refuse(diagnostics);
     return { code: outputText, map: null };
   },
+});
+
+/** For an output that Node loads. Without comments, and in ASCII, a file is a sixth cheaper to load. */
+export const quickToLoad = () => ({
+  name: 'quick-to-load',
+  renderChunk: async (code) => (await transform(code, { charset: 'ascii', legalComments: 'inline' })).code,
 });
 
 /** Serves `x.d.ts` for each `x.ts` under `folder`, from memory. */
