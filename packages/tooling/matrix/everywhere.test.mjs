@@ -6,33 +6,36 @@ import { join } from 'node:path';
 import { launchBrowser } from '../browser.cjs';
 import { run, scratchFolder, tool, writeFiles } from '../src/run.mjs';
 import { emptyProject, expectedOutput, instructions, shell, writeProgram } from '../src/trial.mjs';
-import { folderOf } from '../src/workspace.mjs';
+import { commandOf, environmentWith, install } from './installs.mjs';
 
-const installed = (path) => join(folderOf('tooling'), 'matrix/node_modules', path);
-const env = { ...process.env, NO_COLOR: '1', DENO_NO_UPDATE_CHECK: '1', DO_NOT_TRACK: '1' };
+const env = await environmentWith('node-20');
+const node = async (version) => [join(await install(`node-${version}`), 'node/bin/node')];
 
 const runtimes = {
-  'Node 20': [installed('node-20/bin/node')],
-  'Node 22': [installed('node-22/bin/node')],
-  'Node 24': [installed('node-24/bin/node')],
-  Bun: [installed('.bin/bun')],
-  Deno: [installed('.bin/deno'), 'run'],
+  'Node 20': await node(20),
+  'Node 22': await node(22),
+  'Node 24': await node(24),
+  Bun: [await commandOf('bun', 'bun')],
+  Deno: [await commandOf('deno', 'deno'), 'run'],
 };
 
-const esbuild = [tool('esbuild'), '--bundle', '--minify', '--target=es2022', '--format=esm'];
+const esbuild = [await commandOf('esbuild', 'esbuild'), '--bundle', '--minify', '--target=es2022', '--format=esm'];
 
 /** Each turns `src` into `dist`. `metadata` is what docs/getting-started.md says of it under legacy decorators. */
 const compilers = {
-  'TypeScript 5.9': { command: [installed('typescript-5/bin/tsc')], metadata: true },
+  'TypeScript 5.9': { command: [await commandOf('typescript-5.9', 'tsc')], metadata: true },
   'TypeScript 6': { command: [tool('tsc')], metadata: true },
-  'TypeScript 7': { command: [installed('typescript-7/bin/tsc')], metadata: true },
+  'TypeScript 7': { command: [await commandOf('typescript-7', 'tsc')], metadata: true },
   esbuild: { command: [...esbuild, 'src/main.ts', 'src/inferred.ts', '--outdir=dist'], metadata: false },
-  swc: { command: [installed('.bin/swc'), 'src', '--out-dir', 'dist', '--strip-leading-paths'], metadata: true },
+  swc: {
+    command: [await commandOf('swc', 'swc'), 'src', '--out-dir', 'dist', '--strip-leading-paths'],
+    metadata: true,
+  },
 };
 
 /** These run TypeScript as it is. */
 const interpreters = {
-  tsx: { command: [installed('.bin/tsx')], metadata: false },
+  tsx: { command: [await commandOf('tsx', 'tsx')], metadata: false },
   Bun: { command: runtimes.Bun, metadata: true },
   Deno: { command: [...runtimes.Deno, '--sloppy-imports'], metadata: true },
 };

@@ -1,5 +1,6 @@
 /** The matrix's installs. Each has a lock file in `locks`, and is made when a test first asks for it. */
-import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { createHash } from 'node:crypto';
+import { existsSync, mkdirSync, mkdtempSync, readFileSync, renameSync, rmSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { run, writeFiles } from '../src/run.mjs';
 import { folderOf, root } from '../src/workspace.mjs';
@@ -15,7 +16,7 @@ export const locks = join(folderOf('tooling'), 'matrix/locks');
 
 export const lockOf = (name) => join(locks, `${name}.json`);
 
-export const homeOf = (name) => join(root, 'node_modules/.cache/barbican/matrix', name);
+const cache = join(root, 'node_modules/.cache/barbican/matrix');
 
 /** An install holds what its row names, and no peers besides: npm would pick their versions by itself. */
 const npmFlags = ['--legacy-peer-deps', '--omit-lockfile-registry-resolved', '--no-audit', '--no-fund'];
@@ -30,12 +31,20 @@ export function npm(name, folder, ...args) {
 
 /** Installs a row from its lock file, unless that has been done, and gives its `node_modules`. */
 export async function install(name) {
-  const home = homeOf(name);
-  const stamp = join(home, 'node_modules/.installed');
-  const wanted = JSON.stringify(installs[name]) + readFileSync(lockOf(name), 'utf8');
-  if (!existsSync(stamp) || readFileSync(stamp, 'utf8') !== wanted) {
-    await npm(name, home, 'ci', '--prefer-offline');
-    writeFileSync(stamp, wanted);
+  // A folder is named for what it holds and appears whole, so tests that run side by side can ask for the same one.
+  const digest = createHash('sha256')
+    .update(JSON.stringify(installs[name]))
+    .update(readFileSync(lockOf(name)));
+  const home = join(cache, `${name}-${digest.digest('hex').slice(0, 8)}`);
+  if (!existsSync(home)) {
+    mkdirSync(cache, { recursive: true });
+    const draft = mkdtempSync(`${home}-draft-`);
+    try {
+      await npm(name, draft, 'ci', '--prefer-offline');
+      if (!existsSync(home)) renameSync(draft, home);
+    } finally {
+      rmSync(draft, { recursive: true, force: true });
+    }
   }
   return join(home, 'node_modules');
 }

@@ -42,3 +42,8 @@ export const bundlers = {
 };
 
 export const tools = { ...runtimes, ...compilers, ...testRunners, ...bundlers };
+
+/** The tools that do not run on Node 20. */
+const newerNodes = { 'vitest-5': 'node-22' };
+
+export const nodeFor = (tool) => newerNodes[tool] ?? 'node-20';
