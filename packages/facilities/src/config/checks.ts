@@ -1,17 +1,27 @@
 import { isKey, type ComponentInfo, type Container, type Finding } from '@barbican/core';
+import type { Directory } from './directory';
+import { doubtAbout } from './doubts';
 import type { Entry, Reference } from './entry';
 import { explain, INVALID_CONFIGURATION, quote, where, type Position } from './files/position';
 import { isEmpty, type Pairs } from './files/tree';
-import { meantBy, namesOf, type Matches } from './matches';
+import { NameIndex, type Matches } from './matches';
 import { keysMeant, needsOf } from './needs';
+import { MAX_SUGGESTIONS } from './remarks';
 import { nearest, suggest } from './suggestion';
-import { doubtAbout, needsValue } from './values';
+import { needsValue } from './values';
 
 type Report = Finding & { warning?: boolean };
 
 /** Everything in the entries that does not fit the components that the container has now. */
-export function* checkEntries(container: Container, entries: readonly Entry[], matches: Matches): Iterable<Report> {
+export function* checkEntries(
+  container: Container,
+  entries: readonly Entry[],
+  matches: Matches,
+  directory: Directory,
+): Iterable<Report> {
   const components = matches.componentsIn(container);
+  const index = new NameIndex(components);
+  const mismatch = mismatches();
   const matched = new Map<Entry, ComponentInfo[]>(entries.map((entry) => [entry, []]));
   for (const component of components) {
     // The members of an open generic are not its rivals.
@@ -26,12 +36,13 @@ export function* checkEntries(container: Container, entries: readonly Entry[], m
     if (component && found.length === 1) {
       yield* checkLifestyle(entry, component);
       yield* checkParameters(entry, component);
-      yield* checkUses(entry, component, container);
+      yield* checkUses(entry, component, directory, mismatch);
     } else if (!entry.addition) {
-      yield mismatch(`the entry ${quote(entry.name)}`, entry, found, components, 'components');
+      yield mismatch(`the entry ${quote(entry.name)}`, entry, found, index, 'components');
     }
     for (const reference of entry.references.values()) {
-      yield* checkReference(reference, matches.meantBy(reference.name, components), components, 'components');
+      const meant = matches.withoutReplaced(index.meantBy(reference.name));
+      if (meant.length !== 1) yield mismatch(quote(reference.name), reference, meant, index, 'components');
     }
   }
 }
@@ -84,12 +95,18 @@ function* checkParameters(entry: Entry, component: ComponentInfo): Iterable<Repo
       const remedy = 'Give it one, or remove the line. Empty text is written "".';
       yield error(`the parameter ${quote(key)} of ${label} has no value.`, at, remedy, [label]);
     } else if (doubt) {
-      yield warning(`the parameter ${quote(key)} of ${label} ${doubt.problem}.`, doubt.at, doubt.remedy, [label]);
+      const report = doubt.certain ? error : warning;
+      yield report(`the parameter ${quote(key)} of ${label} ${doubt.problem}.`, doubt.at, doubt.remedy, [label]);
     }
   }
 }
 
-function* checkUses(entry: Entry, component: ComponentInfo, container: Container): Iterable<Report> {
+function* checkUses(
+  entry: Entry,
+  component: ComponentInfo,
+  directory: Directory,
+  mismatch: Mismatch,
+): Iterable<Report> {
   const { label, overrides } = component;
   const needs = needsOf(component);
   for (const { key, at, target } of entry.uses) {
@@ -108,41 +125,40 @@ function* checkUses(entry: Entry, component: ComponentInfo, container: Container
       const problem = `${label} came to depend on ${quote(name)} only after it was configured.`;
       yield error(problem, at, 'Install the configuration after whatever adds that dependency.', [label]);
     } else if (!isKey(target)) {
-      const candidates = container.components(meant[0]);
-      yield* checkReference(target, meantBy(target.name, candidates), candidates, `components of ${name}`);
+      const candidates = directory.of(meant[0]);
+      const found = candidates.meantBy(target.name);
+      if (found.length !== 1) yield mismatch(quote(target.name), target, found, candidates, `components of ${name}`);
     }
   }
 }
 
-function* checkReference(
+/** Makes the error for a name that stands for no component, or for several. */
+type Mismatch = (
+  subject: string,
   reference: Reference,
   found: readonly ComponentInfo[],
-  candidates: readonly ComponentInfo[],
+  candidates: NameIndex,
   among: string,
-): Iterable<Report> {
-  if (found.length !== 1) yield mismatch(quote(reference.name), reference, found, candidates, among);
-}
+) => Report;
 
-/** The error for a name that stands for no component, or for several. */
-function mismatch(
-  subject: string,
-  { name, at }: Reference,
-  found: readonly ComponentInfo[],
-  candidates: readonly ComponentInfo[],
-  among: string,
-): Report {
-  if (found.length === 0) {
-    return error(`${subject} matches no component.`, at, suggest(name, candidates.flatMap(namesOf), among), [name]);
-  }
-  const list = found.map((each) => (each.name === undefined ? each.label : `${each.label} (${quote(each.name)})`));
-  const remedy = 'Use a name, or a class name, that only one of them has. named() gives a component a name.';
-  return error(`${subject} is ambiguous: it matches ${list.join(' and ')}.`, at, remedy, [name]);
+function mismatches(): Mismatch {
+  let suggestions = 0;
+  return (subject, { name, at }, found, candidates, among) => {
+    if (found.length === 0) {
+      const remedy =
+        suggestions++ < MAX_SUGGESTIONS ? suggest(name, candidates.names(), among) : `Name one of the ${among}.`;
+      return error(`${subject} matches no component.`, at, remedy, [name]);
+    }
+    const list = found.map((each) => (each.name === undefined ? each.label : `${each.label} (${quote(each.name)})`));
+    const remedy = 'Use a name, or a class name, that only one of them has. named() gives a component a name.';
+    return error(`${subject} is ambiguous: it matches ${list.join(' and ')}.`, at, remedy, [name]);
+  };
 }
 
 function error(problem: string, at: Position, remedy: string, path: string[], code = INVALID_CONFIGURATION): Report {
   return { code, path, message: `${code}: ${explain(problem, at, remedy)}` };
 }
 
-function warning(problem: string, at: Position, remedy: string, path: string[]): Report {
+export function warning(problem: string, at: Position, remedy: string, path: string[]): Report {
   return { ...error(problem, at, remedy, path, 'DOUBTFUL_CONFIGURATION'), warning: true };
 }

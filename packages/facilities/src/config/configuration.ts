@@ -1,12 +1,14 @@
 import { BarbicanError, type Container, type Installer } from '@barbican/core';
 import { checkOptions, invalidRegistration, kindOf } from '../bad-input';
 import { pathOf } from '../node/paths';
-import { checkEntries, checkEnvironment } from './checks';
+import { checkEntries, checkEnvironment, warning } from './checks';
+import { Directory } from './directory';
 import { EntryLoader, inTurn, type OptionFactory } from './entry-loader';
 import { ExpansionBudget } from './files/limits';
 import { FileReader } from './files/reader';
 import { ENTRY_KEYS, mergeLayers } from './layers';
 import { Matches } from './matches';
+import { Remarks } from './remarks';
 import { rewire } from './rewire';
 import { Substitution, type Variables } from './substitution';
 
@@ -32,24 +34,34 @@ export async function configuration(file: string | URL, settings: ConfigurationO
   const { environment, env = process.env, options = {} } = settings;
   const factories = new Map(Object.entries(options));
   const budget = new ExpansionBudget();
+  const remarks = new Remarks();
 
   const merged = await mergeLayers(path, {
     reader: new FileReader(budget),
-    variables: new Substitution(env, budget),
+    variables: new Substitution(env, budget, remarks),
+    remarks,
     environment,
     optionNames: [...factories.keys()],
   });
-  const substitution = new Substitution(env, budget, merged.properties);
-  const entries = await inTurn(merged.entries.values(), (entry) =>
-    new EntryLoader(entry, substitution, factories).load(),
-  );
+  const substitution = new Substitution(env, budget, remarks, merged.properties);
+  const filled = [...merged.entries.values()].map((entry) => ({
+    ...entry,
+    parameters: substitution.pairs(entry.parameters, true),
+    use: substitution.pairs(entry.use, false),
+    rest: substitution.pairs(entry.rest, false),
+  }));
+  remarks.refuseMissing();
+  const entries = await inTurn(filled, (entry) => new EntryLoader(entry, factories, remarks).load());
+  const referenced = new Set(entries.flatMap(({ references }) => [...references.values()].map(({ name }) => name)));
 
   return (container: Container) => {
     const matches = new Matches(entries);
-    rewire(container, entries, matches);
+    const directory = new Directory(container, referenced);
+    rewire(container, entries, matches, directory);
     container.addCheck(() => [
-      ...checkEntries(container, entries, matches),
+      ...checkEntries(container, entries, matches, directory),
       ...checkEnvironment(environment, merged.environments),
+      ...remarks.warnings.map(({ problem, at, remedy }) => warning(problem, at, remedy, [])),
     ]);
   };
 }

@@ -1,14 +1,15 @@
 import { boundTo, isKey, pooled, token } from '@barbican/core';
 import type { Class, ComponentModel, ComponentOption, Key } from '@barbican/core';
 import { reasonOf } from '../failures';
+import { firstAmbiguous, isFalseAsText } from './doubts';
 import type { Entry, Reference, Use } from './entry';
 import { loadExport, namesExport } from './exports';
 import { invalid, quote, type Position } from './files/position';
 import { isEmpty, itemsOf, pairsOf, scalarOf, type Node, type Pair } from './files/tree';
 import { checkKeys, type EntrySettings } from './layers';
-import type { Substitution } from './substitution';
+import type { Remarks } from './remarks';
 import { suggest } from './suggestion';
-import { cautiously, firstAmbiguous, toData } from './values';
+import { cautiously } from './values';
 
 /** Makes a component option, as `transactional` does. Method names in a file cannot be checked by the compiler. */
 export type OptionFactory = (...args: never[]) => ComponentOption<never>;
@@ -17,14 +18,14 @@ type AnyLifestyle = ComponentModel['lifestyle'];
 
 const LIFESTYLES = ['singleton', 'transient', 'scoped', 'perResolve'] as const;
 
-/** Turns the settings of one entry into what the container needs, loading the modules that they name. */
+/** Turns the settings of one entry, once they are filled in, into what the container needs, loading the modules that they name. */
 export class EntryLoader {
   private readonly references = new Map<Key, Reference>();
 
   constructor(
     private readonly settings: EntrySettings,
-    private readonly substitution: Substitution,
     private readonly factories: ReadonlyMap<string, OptionFactory>,
+    private readonly remarks: Remarks,
   ) {}
 
   async load(): Promise<Entry> {
@@ -34,14 +35,11 @@ export class EntryLoader {
       ...[...parameters.values()].map(({ key, at }) => [`parameters.${key}`, at] as const),
       ...[...use.values()].map(({ key, at }) => [`use.${key}`, at] as const),
     ]);
-    const values = [...parameters].map(
-      ([key, pair]) => [key, { ...pair, value: this.substitution.tree(pair.value) }] as const,
-    );
     return {
       name,
       at,
       ...(await this.implementation()),
-      parameters: new Map(values),
+      parameters,
       uses: await inTurn(use.values(), (pair) => this.use(pair)),
       options: await this.options(),
       references: this.references,
@@ -56,7 +54,7 @@ export class EntryLoader {
   }
 
   private text({ key, value }: Pair): string {
-    return this.substitution.text(scalarOf(value, quote(key)));
+    return scalarOf(value, quote(key)).text;
   }
 
   private async implementation(): Promise<Pick<Entry, 'addition' | 'replacement'>> {
@@ -153,8 +151,12 @@ export class EntryLoader {
     switch (node.kind) {
       case 'scalar':
         // Judged before substitution, so that a variable's value cannot turn text into code.
-        if (namesExport(node.text)) return loadExport(this.substitution.text(node), node.at);
-        return toData(this.substitution.tree(node), cautiously);
+        if (namesExport(node.written ?? node.text)) return loadExport(node.text, node.at, this.remarks);
+        if (isFalseAsText(node)) {
+          const remedy = 'Write false, or a property that is false, if it is a flag. Put plain text in quotes.';
+          this.remarks.warn({ problem: 'an option is given text, which counts as true.', at: node.at, remedy });
+        }
+        return cautiously(node);
       case 'list':
         return inTurn(node.items, (item) => this.argument(item));
       case 'mapping':
@@ -175,7 +177,7 @@ export class EntryLoader {
   }
 
   private async exported<T>(reference: string, at: Position, fits: (x: unknown) => x is T, what: string): Promise<T> {
-    const value = await loadExport(reference, at);
+    const value = await loadExport(reference, at, this.remarks);
     if (fits(value)) return value;
     throw invalid(`${reference} is not ${what}.`, at, `Name an export that is ${what}, as in ./file.js#Export`);
   }

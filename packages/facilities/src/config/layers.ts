@@ -1,8 +1,10 @@
 import { MAX_INCLUDE_DEPTH } from './files/limits';
+import { pathFrom } from './files/paths';
 import { invalid, quote, type Position } from './files/position';
-import { pathFrom, type FileReader } from './files/reader';
-import { itemsOf, pairsOf, scalarOf, type Node, type Pair, type Pairs } from './files/tree';
-import type { Substitution } from './substitution';
+import type { FileReader } from './files/reader';
+import { isEmpty, itemsOf, pairsOf, scalarOf, type Node, type Pair, type Pairs, type Scalar } from './files/tree';
+import type { Remarks } from './remarks';
+import type { Properties, Substitution } from './substitution';
 import { suggest } from './suggestion';
 
 const SECTION_KEYS = ['include', 'properties', 'components'];
@@ -21,15 +23,21 @@ export interface EntrySettings {
 
 /** What the files say, once includes and the environment are merged. Nothing is substituted or loaded yet. */
 export interface Settings {
-  readonly properties: Pairs;
+  readonly properties: Properties;
   readonly entries: ReadonlyMap<string, EntrySettings>;
   /** Every environment that the files have a section for. */
   readonly environments: Pairs;
 }
 
+interface Include {
+  readonly path: Scalar;
+  /** Whether the file may be absent. */
+  readonly optional: boolean;
+}
+
 /** A file's top level, or one of its environments. */
 interface Layer {
-  readonly includes: readonly Node[];
+  readonly includes: readonly Include[];
   readonly properties: Pairs;
   readonly entries: readonly EntrySettings[];
 }
@@ -38,14 +46,16 @@ interface Context {
   readonly reader: FileReader;
   /** For the paths of includes. */
   readonly variables: Substitution;
+  readonly remarks: Remarks;
   readonly environment: string | undefined;
   readonly optionNames: readonly string[];
 }
 
 /** Merges a file's layers, each over the last: its includes, itself, its environment's includes, that environment. */
 export async function mergeLayers(root: string, context: Context): Promise<Settings> {
-  const { reader, variables, environment, optionNames } = context;
+  const { reader, variables, remarks, environment, optionNames } = context;
   const properties = new Map<string, Pair>();
+  const declared = new Set<string>();
   const entries = new Map<string, EntrySettings>();
   const environments = new Map<string, Pair>();
   const merged = new Set<string>();
@@ -76,6 +86,7 @@ export async function mergeLayers(root: string, context: Context): Promise<Setti
       // Every environment is checked, so that a slip in production's is found before it is deployed.
       const layer = layerOf(pairsOf(pair.value, `the environment ${quote(pair.key)}`), SECTION_KEYS, optionNames);
       if (pair.key === environment) layers.push(layer);
+      for (const name of layer.properties.keys()) declared.add(name);
       environments.set(pair.key, pair);
     }
     for (const layer of layers) await mergeLayer(layer);
@@ -83,15 +94,23 @@ export async function mergeLayers(root: string, context: Context): Promise<Setti
   }
 
   async function mergeLayer(layer: Layer): Promise<void> {
-    for (const include of layer.includes) {
-      await mergeFile(pathFrom(include.at, variables.text(scalarOf(include, 'an include'))), include.at);
+    for (const include of layer.includes) await mergeInclude(include);
+    for (const [name, pair] of layer.properties) {
+      properties.set(name, pair);
+      declared.add(name);
     }
-    for (const [name, pair] of layer.properties) properties.set(name, pair);
     for (const entry of layer.entries) entries.set(entry.name, overlay(entries.get(entry.name), entry));
   }
 
+  async function mergeInclude({ path, optional }: Include): Promise<void> {
+    const written = variables.path(path);
+    if (written === undefined) return remarks.skipFile();
+    const file = pathFrom(path.at, written, remarks);
+    if (!optional || (written !== '' && !(await reader.isAbsent(file)))) await mergeFile(file, path.at);
+  }
+
   await mergeFile(root);
-  return { properties, entries, environments };
+  return { properties: { values: properties, declared }, entries, environments };
 }
 
 export function checkKeys(pairs: Pairs, known: readonly string[], note = ''): void {
@@ -109,10 +128,22 @@ function layerOf(pairs: Pairs, known: readonly string[], optionNames: readonly s
   checkKeys(pairs, known);
   const components = pairsOf(pairs.get('components')?.value, '"components"');
   return {
-    includes: itemsOf(pairs.get('include')?.value),
+    includes: itemsOf(pairs.get('include')?.value).map(includeOf),
     properties: pairsOf(pairs.get('properties')?.value, '"properties"'),
     entries: [...components.values()].map((pair) => entryOf(pair, optionNames)),
   };
+}
+
+function includeOf(node: Node): Include {
+  if (node.kind !== 'mapping') return { path: scalarOf(node, 'an include'), optional: false };
+  checkKeys(node.pairs, ['path', 'optional']);
+  const [path, optional] = [node.pairs.get('path')?.value, node.pairs.get('optional')?.value];
+  if (!path || isEmpty(path)) {
+    throw invalid('an include has no "path".', node.at, 'Write { path: local.yaml, optional: true }.');
+  }
+  const flag = optional ? scalarOf(optional, '"optional"').value : false;
+  if (typeof flag === 'boolean') return { path: scalarOf(path, '"path"'), optional: flag };
+  throw invalid('"optional" is neither true nor false.', optional!.at, 'Write true or false, without quotes.');
 }
 
 function entryOf({ key: name, at, value }: Pair, optionNames: readonly string[]): EntrySettings {

@@ -16,10 +16,30 @@ export function keepNames(component: ComponentInfo): void {
   formerNames.set(component, namesOf(component));
 }
 
-/** The components that a file could mean when it refers to `name`. A name goes before a class name. */
-export function meantBy(name: string, candidates: readonly ComponentInfo[]): ComponentInfo[] {
-  const named = candidates.filter((each) => each.name === name);
-  return named.length > 0 ? named : candidates.filter((each) => namesOf(each).includes(name));
+/** Components, by what a file may call them. */
+export class NameIndex {
+  private readonly byName = new Map<string, Set<ComponentInfo>>();
+
+  constructor(components: readonly ComponentInfo[] = []) {
+    this.add(components);
+  }
+
+  add(components: readonly ComponentInfo[]): void {
+    for (const component of components) {
+      for (const name of namesOf(component)) this.byName.set(name, (this.byName.get(name) ?? new Set()).add(component));
+    }
+  }
+
+  names(): Iterable<string> {
+    return this.byName.keys();
+  }
+
+  /** The components that a file could mean when it refers to `name`. A name goes before a class name. */
+  meantBy(name: string, counts: (component: ComponentInfo) => boolean = () => true): ComponentInfo[] {
+    const found = [...(this.byName.get(name) ?? [])].filter(counts);
+    const named = found.filter((each) => each.name === name);
+    return named.length > 0 ? named : found;
+  }
 }
 
 /** A component as a configuration first saw it. */
@@ -66,9 +86,8 @@ export class Matches {
     return components.filter(({ services }) => !services.some((key) => handedOver.has(key)));
   }
 
-  /** The components that a reference could mean. Like any consumer, it gets a replacement and not what that replaced. */
-  meantBy(name: string, candidates: readonly ComponentInfo[]): ComponentInfo[] {
-    const found = meantBy(name, candidates);
+  /** Narrows what a reference could mean. Like any consumer, it gets a replacement and not what that replaced. */
+  withoutReplaced(found: ComponentInfo[]): ComponentInfo[] {
     if (found.length < 2) return found;
     const provided = new Set(found.flatMap(({ services }) => services));
     return found.filter((old) => !this.lostBy(old).some((key) => provided.has(key)));

@@ -1,24 +1,29 @@
 import { Component, exactly, forward, isKey, named } from '@barbican/core';
 import type { ComponentModel, Container, Dependency, Key } from '@barbican/core';
 import { reasonOf } from '../failures';
+import type { Directory } from './directory';
+import { originOf } from './doubts';
 import type { Entry, Reference, Use } from './entry';
 import { invalid, quote, type Position } from './files/position';
-import { keepNames, meantBy, type Matches } from './matches';
+import { keepNames, type Matches } from './matches';
 import { keysMeant, needsOf } from './needs';
 import { parameterValue } from './values';
 
 /** Applies entries to a container's components, present and future, and adds the components that they describe. */
-export function rewire(container: Container, entries: readonly Entry[], matches: Matches): void {
+export function rewire(container: Container, entries: readonly Entry[], matches: Matches, directory: Directory): void {
   const references = new Map<Dependency, Reference>(entries.flatMap((entry) => [...entry.references]));
   if (references.size > 0) {
     container.addResolver((dependency) => {
       const reference = references.get(dependency);
-      const [target, rival] = reference ? matches.meantBy(reference.name, container.components()) : [];
+      const [target, rival] = reference ? matches.withoutReplaced(directory.find(reference.name)) : [];
       return target && !rival ? exactly(target) : undefined;
     });
   }
   addComponents(container, entries);
-  container.contribute((model) => configure(model, matches.entriesFor(model), container));
+  container.contribute((model) => {
+    configure(model, matches.entriesFor(model), directory);
+    directory.notice(model);
+  });
 }
 
 /**
@@ -40,7 +45,7 @@ function addComponents(container: Container, entries: readonly Entry[]): void {
   }
 }
 
-function configure(model: ComponentModel, entries: readonly Entry[], container: Container): void {
+function configure(model: ComponentModel, entries: readonly Entry[], directory: Directory): void {
   // The class goes first: it decides which methods, parameters and keys the rest can refer to.
   for (const { replacement } of entries) {
     if (!replacement) continue;
@@ -54,20 +59,21 @@ function configure(model: ComponentModel, entries: readonly Entry[], container: 
     }
     const needs = needsOf(model);
     for (const { key, value } of parameters.values()) {
-      model.setParameter(key, parameterValue(value, needs.parameters.get(key) ?? []));
+      const types = needs.parameters.get(key) ?? [];
+      model.setParameter(key, parameterValue(value, types), originOf(value, types));
     }
     for (const use of uses) {
-      for (const key of keysMeant(use.key, needs)) model.override(key, overrideOf(key, use, container));
+      for (const key of keysMeant(use.key, needs)) model.override(key, overrideOf(key, use, directory));
     }
   }
 }
 
 /** A class name is looked up at plan time, by when its component has been registered. */
-function overrideOf(key: Key, { target }: Use, container: Container): Dependency {
+function overrideOf(key: Key, { target }: Use, directory: Directory): Dependency {
   if (isKey(target)) return target;
   const byName = named(key, target.name);
   return forward(() => {
-    const [found, rival] = meantBy(target.name, container.components(key));
+    const [found, rival] = directory.of(key).meantBy(target.name);
     return found && !rival && found.name !== target.name ? exactly(found) : byName;
   });
 }

@@ -1,22 +1,27 @@
-import type { Position } from './files/position';
-import { childrenOf, type Node, type Scalar } from './files/tree';
+import type { Node, Scalar } from './files/tree';
+import { doesNotFit, isUnsafeInteger } from './numbers';
 
 /** A way to read the scalars of a value. */
 type Reading = (scalar: Scalar) => unknown;
 
 /** Numbers and booleans where nothing is lost by it; what was typed where something would be. */
 export const cautiously: Reading = ({ ambiguous, text, value }) => (ambiguous ? text : value);
-const byFormat: Reading = ({ value, text }) => (losesDigits(value, text) ? text : value);
+const byFormat: Reading = ({ value, text }) => (isUnsafeInteger(text) || doesNotFit(text) ? text : value);
 const asTyped: Reading = ({ value, text }) => (value === null ? null : text);
+const withFlags: Reading = (scalar) =>
+  /^(true|false)$/i.test(scalar.text) ? scalar.text.toLowerCase() === 'true' : cautiously(scalar);
+/** What a placeholder fills in is text, even where a property is a boolean. */
+const filledAsText: Reading = (scalar) => (scalar.written === undefined ? cautiously(scalar) : scalar.text);
+
+const SCHEMA_READINGS = [cautiously, filledAsText, byFormat, asTyped, withFlags];
+
+/** Text that a person means as "no", and that JavaScript takes for true. */
+export const NEGATIVE = /^(false|no|off)$/i;
 
 interface StandardSchema {
-  readonly '~standard': { validate(value: unknown): { readonly issues?: unknown } | PromiseLike<unknown> };
-}
-
-interface Doubt {
-  readonly at: Position;
-  readonly problem: string;
-  readonly remedy: string;
+  readonly '~standard': {
+    validate(value: unknown): { readonly issues?: unknown; readonly value?: unknown } | PromiseLike<unknown>;
+  };
 }
 
 /** Plain data for a node. `Object.fromEntries` defines its keys, so `__proto__` stays one. */
@@ -36,30 +41,42 @@ export function parameterValue(node: Node, types: readonly unknown[]): unknown {
   // Text also converts to a Number or a Boolean, should the parameter be taken twice.
   if (takes(types, 'String')) return toData(node, asTyped);
   if (takes(types, 'Number')) return toData(node, byFormat);
-
-  const schemas = types.filter(isSchema);
-  for (const reading of [cautiously, byFormat, asTyped]) {
-    if (schemas.every((schema) => accepts(schema, toData(node, reading)))) return toData(node, reading);
-  }
-  // The container validates it again, and reports why it does not fit.
-  return toData(node, cautiously);
+  if (!types.some(isSchema)) return toData(node, cautiously);
+  // If no reading fits, the container validates it again, and reports why.
+  return toData(node, readingFor(node, types)?.reading ?? cautiously);
 }
 
-/** Why `parameterValue` may not be what the author meant, where the types do not settle it. */
-export function doubtAbout(node: Node, types: readonly unknown[]): Doubt | undefined {
-  const scalar = firstAmbiguous(node);
-  if (!scalar || takes(types, 'String')) return undefined;
-  const { at, text, value } = scalar;
-  if (types.every((type) => type === undefined)) {
-    const remedy = 'Put it in quotes if it is text. If it is a number, write it with no spare zeros, sign or exponent.';
-    return { at, problem: 'has no type and could be a number or text, so it is kept as text', remedy };
+/** The scalar that a parameter's schema accepts only to turn it into something else, as `"no"` into `true`. */
+export function distortedBy(node: Node, types: readonly unknown[]): Scalar | undefined {
+  return readingFor(node, types)?.distorted;
+}
+
+/** The first reading that the schemas accept and keep the sense of; failing that, the first that they accept. */
+function readingFor(node: Node, types: readonly unknown[]): { reading: Reading; distorted?: Scalar } | undefined {
+  const schemas = types.filter(isSchema);
+  let first: { reading: Reading; distorted: Scalar } | undefined;
+  for (const reading of SCHEMA_READINGS) {
+    const results = schemas.map((schema) => outputOf(schema, toData(node, reading)));
+    if (!results.every((result) => result !== undefined)) continue;
+    const distorted = results.map(({ value }) => distortion(node, value)).find(Boolean);
+    if (!distorted) return { reading };
+    first ??= { reading, distorted };
   }
-  if (!takes(types, 'Number')) return undefined;
-  if (losesDigits(value, text)) {
-    return { at, problem: 'has more digits than a number can hold', remedy: 'Take it as a String.' };
+  return first;
+}
+
+function distortion(node: Node, output: unknown): Scalar | undefined {
+  if (node.kind === 'scalar') {
+    const isInverted =
+      output === true ? NEGATIVE.test(node.text) || node.text === '0' : output === false && node.value === true;
+    return isInverted || (output === Number(node.text) && doesNotFit(node.text)) ? node : undefined;
   }
-  const remedy = 'Drop the zero, or start an octal number with 0o.';
-  return /^[-+]?0\d/.test(text) ? { at, problem: 'starts with a zero, and is read as decimal', remedy } : undefined;
+  const members: Record<string, unknown> = Object(output);
+  for (const [key, child] of node.kind === 'list' ? node.items.entries() : node.pairs) {
+    const found = distortion('kind' in child ? child : child.value, members[key]);
+    if (found) return found;
+  }
+  return undefined;
 }
 
 /** Whether a parameter is taken as a type that has no place for `null`. */
@@ -67,36 +84,22 @@ export function needsValue(types: readonly unknown[]): boolean {
   return types.some((type) => type !== undefined && !isSchema(type));
 }
 
-/** The first scalar in a value that could be a number as well as text. */
-export function firstAmbiguous(node: Node): Scalar | undefined {
-  if (node.kind === 'scalar') return node.ambiguous ? node : undefined;
-  for (const child of childrenOf(node)) {
-    const found = firstAmbiguous(child);
-    if (found) return found;
-  }
-  return undefined;
-}
-
-/** By name, since a test runner's sandbox has its own `String` and `Number`. */
-function takes(types: readonly unknown[], name: 'String' | 'Number'): boolean {
+/** By name, since a test runner's sandbox has its own `String`, `Number` and `Boolean`. */
+export function takes(types: readonly unknown[], name: 'String' | 'Number' | 'Boolean'): boolean {
   return types.some((type) => typeof type === 'function' && type.name === name && !isSchema(type));
-}
-
-function losesDigits(value: unknown, text: string): boolean {
-  return typeof value === 'number' && /^[-+]?\d+$/.test(text) && !Number.isSafeInteger(value);
 }
 
 function isSchema(type: unknown): type is StandardSchema {
   return '~standard' in Object(type);
 }
 
-function accepts(schema: StandardSchema, value: unknown): boolean {
+function outputOf(schema: StandardSchema, value: unknown): { readonly value?: unknown } | undefined {
   try {
     const result = schema['~standard'].validate(value);
-    if (!('then' in result)) return !result.issues;
+    if (!('then' in result)) return result.issues ? undefined : result;
     result.then(undefined, () => {});
   } catch {
     // A schema that throws, or answers late, has not accepted the value. The container reports either.
   }
-  return false;
+  return undefined;
 }

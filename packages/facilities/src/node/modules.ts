@@ -1,5 +1,5 @@
 import { realpath } from 'node:fs/promises';
-import { createRequire } from 'node:module';
+import { Module } from 'node:module';
 import { pathToFileURL } from 'node:url';
 import { reasonOf } from '../failures';
 
@@ -11,18 +11,26 @@ export async function loadExports(file: string): Promise<Exports> {
   const path = await realpath(file);
   const url = pathToFileURL(path).href;
   // Not from the file itself: jest loops for ever on a module that is its own parent.
-  const require = createRequire(new URL('./', url));
+  // Through `Module`, because webpack rewrites a call of the named import.
+  const require = Module.createRequire(new URL('./', url));
 
   let namespace: Exports;
   try {
-    namespace = await import(url);
+    namespace = await import(/* webpackIgnore: true */ /* @vite-ignore */ url);
   } catch (error) {
     if (!lacksImport(error, url)) throw error;
     return fromCommonJs(require(path));
   }
   // import() names only those exports of a CommonJS module that it can spot in the source. The rest are on `default`.
   const cached = require.cache[path];
-  return cached && cached.exports === namespace.default ? fromCommonJs(namespace.default) : namespace;
+  const isCommonJs = cached ? cached.exports === namespace.default : wrapsCompiledModule(namespace);
+  return isCommonJs ? fromCommonJs(namespace.default) : namespace;
+}
+
+/** A loader, such as the command's, may run a source in the place of its built file, and cache it under that name. */
+function wrapsCompiledModule({ default: exported, ...named }: Exports): boolean {
+  const members: Exports = Object(exported);
+  return !!members.__esModule && Object.keys(named).every((name) => name in members);
 }
 
 /** Jest either has no `import()` or compiles it to a `require()` that takes no URL. The module has not run yet. */

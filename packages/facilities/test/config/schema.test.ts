@@ -25,6 +25,8 @@ describe('the JSON Schema', () => {
   it.each([
     '',
     'include:\nproperties:\ncomponents:\nenvironments:\nx-shared: [1]',
+    'include: [{ path: absent.yaml, optional: true }]',
+    'include: { path: absent.yaml, optional: true }',
     'components: { a: , b: { lifestyle: "${env.L:-scoped}", parameters: , use: } }',
     'components: { a: { lifestyle: { pooled: { max: "${env.MAX:-3}" } } } }',
   ])('accepts, as the reader does, %j', async (text) => {
@@ -35,6 +37,9 @@ describe('the JSON Schema', () => {
   it.each([
     'component: {}',
     'include: [[a.yaml]]',
+    'include: [{ optional: true }]',
+    'include: [{ path: a.yaml, optional: yes }]',
+    'include: [{ path: a.yaml, required: false }]',
     'properties: { a: [1] }',
     'properties: { env.A: 1 }',
     'environments: { live: { environments: {} } }',

@@ -70,7 +70,7 @@ describe('a value in a file', () => {
 
   it('draws a warning where a number may not be the one meant', async () => {
     expect(await warningsOf(setting('0755'), Number)).toEqual([expect.stringContaining('read as decimal')]);
-    expect(await warningsOf(setting('12345678901234567890'), Number)).toEqual([expect.stringContaining('more digits')]);
+    expect(await warningsOf(setting('9007199254740994'), Number)).toEqual([expect.stringContaining('more digits')]);
   });
 
   it.each([

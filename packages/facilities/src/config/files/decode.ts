@@ -1,11 +1,11 @@
+// Jest's jsdom environment has no global of this name.
+import { TextDecoder } from 'node:util';
 import { invalid, type SourceFile } from './position';
 
 /** Decodes UTF-8, or UTF-16 with a byte-order mark. Other encodings cannot be told apart, so they are refused. */
-export function decode(path: string, bytes: Uint8Array): SourceFile {
-  const text = new TextDecoder(encodingOf(bytes))
-    .decode(bytes)
-    .replace(/^\uFEFF+/, '')
-    .replace(/\r\n?/g, '\n');
+export function decode(path: string, bytes: Uint8Array, unifyLineBreaks = true): SourceFile {
+  const decoded = new TextDecoder(encodingOf(bytes)).decode(bytes).replace(/^\uFEFF+/, '');
+  const text = unifyLineBreaks ? decoded.replace(/\r\n?/g, '\n') : decoded;
   const file = { path, text };
 
   const refuse = (character: string, problem: string): void => {

@@ -1,4 +1,5 @@
 import { printParseErrorCode, visit } from 'jsonc-parser';
+import { doesNotFit, isUnsafeInteger } from '../numbers';
 import { checkNesting } from './limits';
 import { invalid, type Position, type SourceFile } from './position';
 import { addPair, nothing, type Node, type Pair } from './tree';
@@ -40,7 +41,7 @@ export function parseJson(file: SourceFile): Node {
       onLiteralValue(value: string | number | boolean | null, offset, length) {
         const text = typeof value === 'string' ? value : file.text.slice(offset, offset + length);
         // JSON quotes all its text, so `1.10` is meant as a number. Only digits that would be lost are in doubt.
-        const ambiguous = typeof value === 'number' && /^-?\d+$/.test(text) && !Number.isSafeInteger(value);
+        const ambiguous = typeof value === 'number' && (isUnsafeInteger(text) || doesNotFit(text));
         add({ kind: 'scalar', at: at(offset), value, text, ambiguous });
       },
       onError(code, offset) {

@@ -15,13 +15,30 @@ export interface Position {
 
 export const INVALID_CONFIGURATION = 'INVALID_CONFIGURATION';
 
-/** Formats a position as `file:line:column`, which terminals and editors turn into a link. */
-export function where({ file, offset }: Position): string {
-  const lines = file.text.slice(0, offset).split('\n');
-  return `${file.path}:${lines.length}:${lines.at(-1)!.length + 1}`;
+/** What is wrong, or may be, at a place. */
+export interface Remark {
+  readonly problem: string;
+  readonly at: Position;
+  readonly remedy: string;
 }
 
-/** Lays out a message: what is wrong, where, and how to mend it. None of the three may hold a parameter's value. */
+/** The offset at which each line of a file starts. */
+const lineStarts = new WeakMap<SourceFile, readonly number[]>();
+
+/** Formats a position as `file:line:column`, which terminals and editors turn into a link. */
+export function where({ file, offset }: Position): string {
+  let starts = lineStarts.get(file);
+  if (!starts) lineStarts.set(file, (starts = [0, ...Array.from(file.text.matchAll(/\n/g), ({ index }) => index + 1)]));
+  let [line, last] = [0, starts.length - 1];
+  while (line < last) {
+    const middle = Math.ceil((line + last) / 2);
+    if (starts[middle]! <= offset) line = middle;
+    else last = middle - 1;
+  }
+  return `${file.path}:${line + 1}:${offset - starts[line]! + 1}`;
+}
+
+/** Lays out a message: what is wrong, where, and how to fix it. None of the three may hold a parameter's value. */
 export function explain(problem: string, at: Position, remedy: string): string {
   return `${problem}\n  ${where(at)}\n  ${remedy}`;
 }

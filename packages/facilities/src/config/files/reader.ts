@@ -1,5 +1,5 @@
-import { readFile, realpath, stat } from 'node:fs/promises';
-import { dirname, extname, isAbsolute, join } from 'node:path';
+import { lstat, readFile, realpath, stat } from 'node:fs/promises';
+import { extname } from 'node:path';
 import { BarbicanError } from '@barbican/core';
 import { decode } from './decode';
 import { parseJson } from './json';
@@ -15,17 +15,19 @@ const PARSERS = new Map([
   ['.jsonc', parseJson],
 ]);
 
-/** The file that a path, written at `at`, stands for. Backslashes work everywhere, so that files can travel. */
-export function pathFrom(at: Position, written: string): string {
-  const path = written.replaceAll('\\', '/');
-  return isAbsolute(path) ? path : join(dirname(at.file.path), path);
-}
-
 /** Reads the files of one configuration. `from` is where a file was included; the first file has no such place. */
 export class FileReader {
   private bytesRead = 0;
 
   constructor(private readonly budget: ExpansionBudget) {}
+
+  /** Whether nothing has this path. A link that leads nowhere is there, and is a fault. */
+  isAbsent(path: string): Promise<boolean> {
+    return lstat(path).then(
+      () => false,
+      ({ code }: NodeJS.ErrnoException) => code === 'ENOENT',
+    );
+  }
 
   /** What a file is known by, however its path is spelt or linked. */
   identify(path: string, from: Position | undefined): Promise<string> {
@@ -53,7 +55,8 @@ function unreadable(path: string, from: Position | undefined): (cause: NodeJS.Er
   return (cause) => {
     const problem = cause.code === 'ENOENT' ? 'does not exist' : `cannot be read (${cause.code})`;
     const base = from ? 'the file that includes it' : `the working directory, ${process.cwd()}`;
-    throw refusal(`${path} ${problem}.`, from, `A relative path starts from ${base}.`, cause);
+    const optional = from && cause.code === 'ENOENT' ? ' If it may be absent, write { path: …, optional: true }.' : '';
+    throw refusal(`${path} ${problem}.`, from, `A relative path starts from ${base}.${optional}`, cause);
   };
 }
 

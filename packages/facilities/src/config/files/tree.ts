@@ -12,6 +12,10 @@ export interface Scalar {
   readonly text: string;
   /** Whether it reads as a number, yet may well be text that the number would garble: `1.10`, `007`, a long id. */
   readonly ambiguous: boolean;
+  /** Whether it is YAML with neither quotes nor a tag, so that its author may have meant something other than text. */
+  readonly bare?: boolean;
+  /** What was typed, if placeholders have been filled into `text` since. */
+  readonly written?: string;
 }
 
 export interface List {

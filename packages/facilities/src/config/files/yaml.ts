@@ -101,7 +101,8 @@ class TreeBuilder {
       throw invalid('an anchor marks no value.', at, 'If the "&" is part of the text, put the text in quotes.');
     }
     const text = parsed.source;
-    return { kind: 'scalar', at, value, text, ambiguous: typeof value === 'number' && String(value) !== text };
+    const ambiguous = typeof value === 'number' && String(value) !== text;
+    return { kind: 'scalar', at, value, text, ambiguous, bare: parsed.type === 'PLAIN' && !parsed.tag };
   }
 
   private follow(alias: Alias, at: Position): Node {
