@@ -43,12 +43,18 @@ beforeAll(() => {
 
 afterAll(() => rmSync(bench, { recursive: true, force: true }));
 
+/** Among a project's files, a link to a folder of that project, as a package manager makes for a workspace. */
+export class Link {
+  constructor(readonly target: string) {}
+}
+
 /** Writes a project, in a folder whose name needs escaping in a URL. Objects are written as JSON. */
 export function project(files: Record<string, string | object>) {
   const folder = mkdtempSync(join(bench, 'my café #'));
   for (const [name, content] of Object.entries(files)) {
     mkdirSync(dirname(join(folder, name)), { recursive: true });
-    writeFileSync(join(folder, name), typeof content === 'string' ? content : JSON.stringify(content));
+    if (content instanceof Link) symlinkSync(join(folder, content.target), join(folder, name), 'junction');
+    else writeFileSync(join(folder, name), typeof content === 'string' ? content : JSON.stringify(content));
   }
   const start = (args: string[], main = command) => spawn(node, [main, ...args], { cwd: folder });
   return { folder, start, barbican: (...args: string[]) => finished(start(args)) };
