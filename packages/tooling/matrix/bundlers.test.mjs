@@ -1,6 +1,7 @@
 /** Each bundler gives one core to `import` and `require`, keeps every entry working on Node, and drops unused code. */
 import { cpSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { createInterface } from 'node:readline';
 import { launchBrowser } from '../browser.cjs';
 import { run } from '../src/run.mjs';
 import { expected } from './loading/report.cjs';
@@ -71,6 +72,19 @@ let browser;
 beforeAll(async () => void (browser = await launchBrowser()));
 afterAll(() => browser?.close());
 
+/** The JSON that a page logs, once `load` has filled it. */
+async function loggedBy(load) {
+  const page = await browser.newPage();
+  try {
+    const logged = new Promise((resolve, reject) => {
+      page.on('pageerror', reject).on('console', (message) => message.type() === 'log' && resolve(message.text()));
+    });
+    return JSON.parse((await Promise.all([logged, load(page)]))[0]);
+  } finally {
+    await page.close();
+  }
+}
+
 describe.each(Object.keys(bundlers).flatMap((tool) => packagings.map((packaging) => [tool, packaging])))(
   '%s, from the %s',
   (tool, packaging) => {
@@ -102,15 +116,36 @@ describe.each(Object.keys(bundlers).flatMap((tool) => packagings.map((packaging)
       const project = await projectWith(tool, packaging);
       project.write(routesTo(entries.filter(({ isMain }) => isMain)));
       const path = await bundle(project, `${loadingBothWays} globalThis.report = reporter.report(imported, required);`);
-      const page = await browser.newPage();
-      const result = new Promise((resolve, reject) => {
-        page.on('pageerror', reject).on('console', (message) => resolve(message.text()));
-      });
       const content = `${readFileSync(path, 'utf8')}\nglobalThis.report.then((all) => console.log(JSON.stringify(all)));`;
-      await page.addScriptTag({ type: 'module', content });
-      expect(JSON.parse(await result)).toEqual(expected);
-      await page.close();
+      expect(await loggedBy((page) => page.addScriptTag({ type: 'module', content }))).toEqual(expected);
     });
+
+    if (tool.startsWith('vite')) {
+      it('serves the main entries to a browser in development', async () => {
+        const project = await projectWith(tool, packaging);
+        project.write(routesTo(entries.filter(({ isMain }) => isMain)));
+        project.write({
+          // The development server takes CommonJS only from packages.
+          'node_modules/reporter/index.js':
+            "module.exports = [require('../../report.cjs'), require('../../required.cjs')];",
+          'node_modules/reporter/package.json': { name: 'reporter' },
+          'index.html': '<script type="module" src="/main.mjs"></script>',
+          'main.mjs': `import imported from './imported.mjs';
+            import reporter from 'reporter';
+            reporter[0].report(imported, reporter[1]).then((all) => console.log(JSON.stringify(all)));`,
+          'serve.mjs': `import { createServer } from 'vite';
+            const server = await createServer({ logLevel: 'warn', server: { host: '127.0.0.1', port: 0 } });
+            console.log((await server.listen()).resolvedUrls.local[0]);`,
+        });
+        const server = project.spawn('node', ['serve.mjs']);
+        try {
+          const { value: url } = await createInterface(server.stdout)[Symbol.asyncIterator]().next();
+          expect(await loggedBy((page) => page.goto(url, { timeout: 0 }))).toEqual(expected);
+        } finally {
+          server.kill();
+        }
+      });
+    }
 
     it('drops the parts of a package that a program does not use', async () => {
       const project = await projectWith(tool, packaging);

@@ -3,8 +3,15 @@
  * After a change here, run `npm run matrix:update` and correct the table in docs/compatibility.md.
  */
 
-/** Each column is one install and one run of Jest. Only from 24.9 on can Jest `require` a library that is ESM alone. */
-export const columns = { oldest: 'node-20', between: 'node-22', newest: 'node-24' };
+/**
+ * Each column is one install and one run of Jest, with `env` added to its environment.
+ * Only from Node 24.9 on can Jest `require` a library that is ESM alone.
+ */
+export const columns = {
+  oldest: { node: 'node-20', env: { PAIRS: 'all' } },
+  between: { node: 'node-22' },
+  newest: { node: 'node-24', env: { PAIRS: 'all' } },
+};
 
 const web = ['facilities/test/web/'];
 const transactions = ['interceptors/test/transactions/'];

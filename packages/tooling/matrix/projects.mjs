@@ -1,4 +1,5 @@
 /** Users' projects for the matrix's tests: the packed packages, as `setup.mjs` installed them, and one tool. */
+import { spawn } from 'node:child_process';
 import { mkdirSync, mkdtempSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { attempt, run, writeFiles } from '../src/run.mjs';
@@ -44,6 +45,7 @@ export async function projectWith(tool, packaging = 'tarballs') {
     write: (files) =>
       writeFiles(folder, Object.fromEntries(Object.entries(files).map(([name, text]) => [name, rename(text)]))),
     run: (command, args, more) => run(command, args, options(more)),
+    spawn: (command, args) => spawn(command, args, options({ stdio: ['ignore', 'pipe', 'inherit'] })),
     attempt: (command, args, more) => attempt(command, args, options(more)),
   };
 }

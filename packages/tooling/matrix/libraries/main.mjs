@@ -28,11 +28,11 @@ function chosenFrom(table) {
 
 async function passes(column, names) {
   const claimed = Object.fromEntries(names.map((name) => [name, libraries[name][column]]));
-  const node = `v${runtimes[columns[column]].node}`;
+  const node = `v${runtimes[columns[column].node].node}`;
   const title = `${column}, on Node ${node}: ${names.map((name) => `${name} ${claimed[name]}`).join(', ')}`;
   console.log(`\n== ${title}`);
 
-  const [env, modules] = await Promise.all([environmentWith(columns[column]), install(`libraries-${column}`)]);
+  const [env, modules] = await Promise.all([environmentWith(columns[column].node), install(`libraries-${column}`)]);
   const scratch = scratchFolder('libraries');
   const log = join(scratch, 'loaded.jsonl');
   writeFileSync(log, '');
@@ -41,7 +41,7 @@ async function passes(column, names) {
   const config = fileURLToPath(new URL('jest.config.mjs', import.meta.url));
   const { status } = spawnSync('npm', ['run', '-s', 'jest', '--', '--config', config, ...jestOptions], {
     cwd: root,
-    env: { ...env, MATRIX_COLUMN: column, MATRIX_SETTINGS: JSON.stringify(settings) },
+    env: { ...columns[column].env, ...env, MATRIX_COLUMN: column, MATRIX_SETTINGS: JSON.stringify(settings) },
     stdio: 'inherit',
   });
   const loads = readFileSync(log, 'utf8').split('\n').filter(Boolean).map(JSON.parse);
