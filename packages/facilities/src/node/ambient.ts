@@ -1,10 +1,7 @@
-import { AsyncLocalStorage } from 'node:async_hooks';
 import { BarbicanError, defineDependency, dependencyName, isDependency } from '@barbican/core';
 import type { Dependency, Scope } from '@barbican/core';
 import { invalidArgument, invalidRegistration, kindOf } from '../bad-input';
-
-// Node starts to track async context at the first `run`, so importing this module slows nothing down.
-const current = new AsyncLocalStorage<Scope>();
+import { currentScope } from './current-scope';
 
 /** Calls `work` with `scope` as the current scope, for it and for everything that it starts. Disposes nothing. */
 export function runInScope<T>(scope: Scope, work: () => T): T {
@@ -14,7 +11,7 @@ export function runInScope<T>(scope: Scope, work: () => T): T {
       'Call it as runInScope(container.createScope(), () => …).',
     );
   }
-  return current.run(scope, work);
+  return currentScope.run(scope, work);
 }
 
 /** A `() => T` that resolves `dependency` in the current scope at each call, so that a singleton may hold it. */
@@ -28,7 +25,7 @@ export function ambient<T>(dependency: Dependency<T>): Dependency<() => T> {
 
   const name = `ambient(${dependencyName(dependency)})`;
   const read = (): T => {
-    const scope = current.getStore();
+    const scope = currentScope.getStore();
     if (scope) return scope.resolve(dependency);
     throw new BarbicanError(
       'NO_SCOPE',

@@ -1,6 +1,7 @@
 import { BarbicanError, dependencyName, isDependency, isKey, named } from '@barbican/core';
 import type { ComponentInfo, Container, Dependency, Key } from '@barbican/core';
 import { checkOptions, invalidArgument, kindOf } from '../bad-input';
+import { memberOf } from './members';
 import type { RequestScope } from './request-scope';
 
 /** Options for `controller`. */
@@ -16,80 +17,93 @@ export type ControllerHandler<T, M> = M extends keyof T
     : never
   : never;
 
-/** What a framework does for a controller. `Args` are the arguments of its route handlers. */
-export interface Routing<Args extends unknown[]> {
-  /** Calls `work` with the request's scope current and held. */
-  enter(args: Args, work: (request: RequestScope) => Promise<unknown>): Promise<unknown>;
-  param(args: Args, name: string): unknown;
-  notFound(args: Args): unknown;
-  /** What the handler gives when the method returns nothing, not even a promise. */
-  noResult?(args: Args): unknown;
-}
+/** A controller's method, bound to its instance. */
+export type Method = (...args: unknown[]) => unknown;
 
-/** Makes a route handler that resolves `target` in the request's scope and calls its `method`. */
-export function routeHandler<Args extends unknown[]>(
-  routing: Routing<Args>,
-  target: Dependency,
-  method: string | symbol,
-  options: ControllerOptions = {},
-): unknown {
-  if (!isDependency(target) || (typeof method !== 'string' && typeof method !== 'symbol')) {
-    throw invalidArgument(
-      `controller() needs a key and a method's name, but got ${kindOf(target)} and ${kindOf(method)}.`,
-      "Call it as controller(Orders, 'list').",
-    );
+/** What `controller()` was given: which component to resolve for a request, and which of its methods to call. */
+export class Action<Request = never> {
+  readonly nameParam: string | undefined;
+  /** Whether the method hides its parameters, as `(...args)` does. Known once it has been resolved. */
+  isVariadic: boolean | undefined = undefined;
+  /** Plans are cached by the identity of the dependency. */
+  private readonly byName = new WeakMap<ComponentInfo, Dependency>();
+
+  constructor(
+    readonly target: Dependency,
+    readonly method: string | symbol,
+    options: ControllerOptions = {},
+    private readonly paramOf: (request: Request, name: string) => unknown,
+  ) {
+    if (!isDependency(target) || (typeof method !== 'string' && typeof method !== 'symbol')) {
+      throw invalidArgument(
+        `controller() needs a key and a method's name, but got ${kindOf(target)} and ${kindOf(method)}.`,
+        "Call it as controller(Orders, 'list').",
+      );
+    }
+    checkOptions(options, ['nameParam'], 'controller', invalidArgument);
+    this.nameParam = options.nameParam;
+    if (this.nameParam !== undefined && (typeof this.nameParam !== 'string' || !isKey(target))) {
+      throw invalidArgument(
+        "controller()'s nameParam must name a route parameter, and go with a token or a class.",
+        "For the route '/:page', call it as controller(Page, 'show', { nameParam: 'page' }).",
+      );
+    }
   }
-  const choose = chooser(routing, target, options);
 
-  return (...args: Args) =>
-    routing.enter(args, async ({ container, scope }) => {
-      const chosen = choose(container, args);
-      const result = chosen ? call(await scope.resolveAsync(chosen), chosen, method, args) : routing.notFound(args);
-      return result === undefined ? routing.noResult?.(args) : result;
-    });
-}
-
-function chooser<Args extends unknown[]>(
-  routing: Routing<Args>,
-  target: Dependency,
-  options: ControllerOptions,
-): (container: Container, args: Args) => Dependency | undefined {
-  checkOptions(options, ['nameParam'], 'controller', invalidArgument);
-  const { nameParam } = options;
-  if (nameParam === undefined) return () => target;
-  if (typeof nameParam !== 'string' || !isKey(target)) {
-    throw invalidArgument(
-      "controller()'s nameParam must name a route parameter, and go with a token or a class.",
-      "For the route '/:page', call it as controller(Page, 'show', { nameParam: 'page' }).",
-    );
+  /** The method for one request, in a promise only if its component had to be awaited. Nothing for an unknown name. */
+  resolve({ container, scope, request }: RequestScope): Method | Promise<Method> | undefined {
+    const { nameParam } = this;
+    const chosen =
+      nameParam === undefined ? this.target : this.named(container, this.paramOf(request as Request, nameParam));
+    if (!chosen) return undefined;
+    const instance = scope.resolveAsync(chosen) as unknown;
+    return instance instanceof Promise
+      ? instance.then((built) => this.bind(built, chosen))
+      : this.bind(instance, chosen);
   }
-  const byName = componentsByName(target);
-  return (container, args) => byName(container, routing.param(args, nameParam));
-}
 
-/**
- * A name comes from the client, so it is only ever compared with the registered ones: it reaches no loader and no
- * cache. That also keeps an unknown name, a 404, apart from a controller with broken wiring, a 500.
- */
-function componentsByName(key: Key): (container: Container, name: unknown) => Dependency | undefined {
-  const dependencies = new WeakMap<ComponentInfo, Dependency>();
-  return (container, name) => {
+  /**
+   * A name comes from the client, so it is only ever compared with the registered ones: it reaches no loader and no
+   * cache. That also keeps an unknown name, a 404, apart from a controller with broken wiring, a 500.
+   */
+  private named(container: Container, name: unknown): Dependency | undefined {
     if (typeof name !== 'string') return undefined;
+    const key = this.target as Key;
     const component = container.components(key).find((candidate) => candidate.name === name);
     if (!component) return undefined;
-    // Plans are cached by the identity of the dependency.
-    if (!dependencies.has(component)) dependencies.set(component, named(key, name));
-    return dependencies.get(component);
-  };
+    if (!this.byName.has(component)) this.byName.set(component, named(key, name));
+    return this.byName.get(component);
+  }
+
+  private bind(instance: unknown, source: Dependency): Method {
+    const method = (instance as Record<string | symbol, unknown> | undefined)?.[this.method];
+    if (typeof method !== 'function') throw missingMethod(dependencyName(source), this.method);
+    // Under interceptors, only the prototype has the method as it was written.
+    this.isVariadic ??= VARIADIC.test(String(memberOf(Object.getPrototypeOf(instance), this.method) ?? method));
+    return method.bind(instance);
+  }
 }
 
-function call(instance: unknown, source: Dependency, method: string | symbol, args: unknown[]): unknown {
-  const action = (instance as Record<string | symbol, unknown> | undefined)?.[method];
-  if (typeof action === 'function') return action.apply(instance, args);
-  const name = dependencyName(source);
-  throw new BarbicanError(
+const VARIADIC = /^[^(]*\(\s*(\.\.\.|\).*\barguments\b)/s;
+
+export function missingMethod(name: string, method: string | symbol): BarbicanError {
+  return new BarbicanError(
     'INVALID_CONTROLLER',
     `${name} has no method "${String(method)}".\n  Add the method, or correct the name given to controller().`,
     { path: [name] },
   );
+}
+
+/** Passes `value` to `use` now, or once it has resolved if it is a promise. */
+export function whenReady<T>(value: T | Promise<T>, use: (value: T) => unknown): unknown {
+  return value instanceof Promise ? value.then(use) : use(value);
+}
+
+/** Gives what `work` returns or throws as a promise, as the type of a controller's handler says. */
+export function promised(work: () => unknown): Promise<unknown> {
+  try {
+    return Promise.resolve(work());
+  } catch (error) {
+    return Promise.reject(error);
+  }
 }

@@ -1,17 +1,25 @@
 import type { ServerResponse } from 'node:http';
 import type { Socket } from 'node:net';
 
-/** Calls `listener` when a Node response has been sent in full, or never will be. It may be called twice. */
+/** Calls `listener`, once, when a Node response has been sent in full or never will be. */
 export function whenResponseEnds(response: ServerResponse, listener: () => void): void {
-  const { socket } = response.req;
+  // An injected WebSocket request has no socket.
+  const socket: Socket | undefined = response.req.socket;
   // Something asynchronous ahead of us may have outlasted the response.
-  if (response.closed || socket.destroyed) return listener();
-  response.on('close', listener);
+  if (response.closed || socket?.destroyed) return listener();
+
+  let waiting = true;
+  const onEnd = (): void => {
+    if (!waiting) return;
+    waiting = false;
+    listener();
+  };
+  response.on('close', onEnd);
 
   // A pipelined response has no socket until its turn, and Node does not close it if the connection drops before.
-  if (response.socket === null) {
-    const queued = queuedOn(socket).add(listener);
-    response.once('socket', () => queued.delete(listener));
+  if (response.socket === null && socket) {
+    const queued = queuedOn(socket).add(onEnd);
+    response.once('socket', () => queued.delete(onEnd));
   }
 }
 
@@ -25,22 +33,4 @@ function queuedOn(socket: Socket): Set<() => void> {
   queues.set(socket, queued);
   socket.once('close', () => queued.forEach((listener) => listener()));
   return queued;
-}
-
-/** Returns a stream with the content of `body`, and calls `listener` once `body` has ended, failed or been cancelled. */
-export function watchBody(body: ReadableStream<Uint8Array>, listener: () => void): ReadableStream<Uint8Array> {
-  const reader = body.getReader();
-  reader.closed.then(listener, listener);
-  return new ReadableStream(
-    {
-      async pull(controller) {
-        const chunk = await reader.read();
-        if (chunk.done) controller.close();
-        else controller.enqueue(chunk.value);
-      },
-      cancel: (reason) => reader.cancel(reason),
-    },
-    // Reading ahead finds the end of a body that is already in memory, even if nobody reads the response.
-    { highWaterMark: 2 },
-  );
 }

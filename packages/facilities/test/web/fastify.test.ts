@@ -1,8 +1,10 @@
 import { connect } from 'node:http2';
+import { connect as connectTcp } from 'node:net';
 import { PassThrough } from 'node:stream';
 import { Component, token } from '@barbican/core';
 import { controller, requestScope } from '@barbican/facilities/fastify';
 import createFastify from 'fastify';
+import createFastify4 from 'fastify4';
 import { call, gate, pause, send, until } from './client';
 import { fastify, listen } from './frameworks';
 import { sessionsFor } from './sessions';
@@ -53,6 +55,33 @@ describe('after the client has left', () => {
     await sendAndLeave();
     await expectHeldUntilTheGateOpens();
     expect(seen).toEqual([0]);
+  });
+
+  it('the scope is kept through async validation', async () => {
+    const seen = [];
+    const validatorCompiler = () => () => useScopeAndWait().then(() => true);
+    app.addHook('preHandler', async () => void seen.push(sessions.current().disposals));
+    app.get('/', { schema: { querystring: { type: 'object' } }, validatorCompiler }, () => 'too late');
+    await sendAndLeave();
+    middle.open();
+    await sessions.expectDisposedOnce();
+    expect(seen).toEqual([0]);
+  });
+
+  it('the scope ends when a hook answers', async () => {
+    app.addHook('preHandler', (_request, reply, _done) => void useScopeAndWait().then(() => reply.code(401).send()));
+    app.get('/', () => 'unreached');
+    await sendAndLeave();
+    await expectHeldUntilTheGateOpens();
+  });
+
+  it('the scope ends when half of the body has arrived', async () => {
+    app.addHook('onRequest', async () => void (sessions.current(), middle.pass())).post('/', () => 'unreached');
+    const socket = connectTcp((await start()).address().port, '127.0.0.1');
+    socket.write('POST / HTTP/1.1\r\nHost: localhost\r\nContent-Type: text/plain\r\nContent-Length: 9\r\n\r\nhalf');
+    await middle.reached();
+    socket.destroy();
+    await sessions.expectDisposedOnce();
   });
 
   it('the scope ends when a hook fails', async () => {
@@ -175,3 +204,25 @@ it('follows HTTP/2 streams, finished or reset', async () => {
     await app.close();
   }
 });
+
+it('serves two copies of Fastify in one process, even with one plugin', async () => {
+  const plugin = requestScope(sessions.container);
+  for (const create of [createFastify, createFastify4, createFastify]) {
+    const copy = create().register(plugin);
+    copy.get('/', async () => `${sessions.current().disposals}`);
+    await copy.ready();
+    expect((await call(await listen(copy.server), '/')).text).toBe('0');
+  }
+  await sessions.expectDisposedOnce(3);
+});
+
+it.each(['3.29.5', '6.0.0'])(
+  'refuses Fastify %s when it is registered, and names the versions that work',
+  async (value) => {
+    app = Object.defineProperty(createFastify(), 'version', { value }).register(requestScope(sessions.container));
+    await expect(app.ready()).rejects.toMatchObject({
+      code: 'UNSUPPORTED_OPERATION',
+      message: expect.stringMatching(`Fastify ${value}.\n.*>=4.0.0 <6`),
+    });
+  },
+);

@@ -27,17 +27,22 @@ export const express = {
   name: 'Express',
   ...forExpress,
   header: (request, name) => request.get(name),
-  handler: (action) => async (request, response) => {
-    const result = await action(request.body);
-    if (isText(result)) response.send(result);
-    else Readable.from(result).pipe(response);
-  },
+  handler: (action) =>
+    async function plain(request, response) {
+      const result = await action(request.body);
+      if (isText(result)) response.send(result);
+      else Readable.from(result).pipe(response);
+    },
   serve({ scopes, routes, before }) {
     const app = createExpress();
     for (const scope of scopes) app.use(scope);
     app.use(createExpress.json());
-    if (before) app.use((_request, _response, next) => before().then(() => next()));
-    for (const [path, handler] of Object.entries(routes)) app.all(path, handler);
+    if (before) app.use((_request, _response, next) => before().then(() => next(), next));
+    for (const [path, handler] of Object.entries(routes)) {
+      // Express 4 leaves a plain handler to pass on its own rejection.
+      const guarded = (request, response, next) => handler(request, response).catch(next);
+      app.all(path, handler.name === 'plain' ? guarded : handler);
+    }
     app.use((error, _request, response, _next) => response.status(500).send(error.message));
     return listen(createServer(app));
   },

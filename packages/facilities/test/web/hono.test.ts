@@ -28,7 +28,7 @@ describe('with app.request(), where there is no server', () => {
     await sessions.expectDisposedOnce();
 
     expect(response.status).toBe(201);
-    expect(response.headers.get('content-type')).toBe('application/json');
+    expect(response.headers.get('content-type')).toMatch(/^application\/json/);
     expect(response.headers.getSetCookie()).toEqual(['a=1', 'b=2']);
     expect(await response.json()).toEqual({ made: true });
   });

@@ -1,9 +1,10 @@
 import type { Container, Dependency, MethodName, Resolved, Token } from '@barbican/core';
-import type { NextFunction, Request, RequestHandler, Response } from 'express';
-import { runInScope } from '../../node/ambient';
-import { routeHandler, type ControllerHandler, type ControllerOptions, type Routing } from '../controller';
-import { requestToken, requireScope, scopeOpener, type RequestScopeOptions } from '../request-scope';
+import type { Request, RequestHandler } from 'express';
+import { bindEvents, currentScope } from '../../node/current-scope';
+import { Action, type ControllerHandler, type ControllerOptions } from '../controller';
+import { requestToken, scopeOpener, type RequestScopeOptions } from '../open-scope';
 import { whenResponseEnds } from '../response-end';
+import { handlerOf } from './handler';
 
 export type { ControllerHandler, ControllerOptions, RequestScopeOptions };
 
@@ -20,30 +21,24 @@ export function requestScope(container: Container, options?: RequestScopeOptions
 
   return (request, response, next) => {
     const opened = open(request);
-    whenResponseEnds(response, opened.hold());
-
-    // The body arrives in the connection's async context, so a parser that calls `next` from an event would lose ours.
-    const emit = request.emit.bind(request);
-    request.emit = (event: string | symbol, ...args: unknown[]) => runInScope(opened.scope, () => emit(event, ...args));
-
-    runInScope(opened.scope, next);
+    opened.hold();
+    whenResponseEnds(response, () => (response.writableEnded ? opened.release() : opened.handOver()));
+    // Their events come in the context of the connection, or of the response before them on it.
+    bindEvents(request, opened.scope);
+    bindEvents(response, opened.scope);
+    currentScope.run(opened.scope, next);
   };
 }
 
-const routing: Routing<[Request, Response, NextFunction]> = {
-  enter([request], work) {
-    const scope = requireScope(request);
-    return scope.run(() => work(scope));
-  },
-  param: ([request], name) => request.params[name],
-  notFound: ([, , next]) => next('route'),
-};
-
-/** A route handler that resolves `key` in the request's scope, and calls `method` with `(request, response, next)`. */
+/**
+ * A handler that resolves `key` in the request's scope, and calls `method` with the arguments that Express passes.
+ * A method with four parameters is an error handler.
+ */
 export function controller<D extends Dependency, M extends MethodName<Resolved<D>>>(
   key: D,
   method: M,
   options?: ControllerOptions,
 ): ControllerHandler<Resolved<D>, M> {
-  return routeHandler(routing, key, method, options) as ControllerHandler<Resolved<D>, M>;
+  const action = new Action(key, method, options, (request: Request, name) => request.params[name]);
+  return handlerOf(action, HttpRequest) as ControllerHandler<Resolved<D>, M>;
 }

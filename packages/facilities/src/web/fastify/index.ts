@@ -1,8 +1,10 @@
+import { BarbicanError } from '@barbican/core';
 import type { Container, Dependency, MethodName, Resolved, Token } from '@barbican/core';
-import type { FastifyPluginCallback, FastifyReply, FastifyRequest } from 'fastify';
-import { routeHandler, type ControllerHandler, type ControllerOptions, type Routing } from '../controller';
-import { requestToken, requireScope, scopeOpener, type RequestScopeOptions } from '../request-scope';
-import { followLifecycle } from './lifecycle';
+import type { FastifyPluginCallback, FastifyRequest } from 'fastify';
+import { Action, type ControllerHandler, type ControllerOptions } from '../controller';
+import { requestToken, scopeOpener, type RequestScopeOptions } from '../open-scope';
+import { handlerOf } from './handler';
+import { requestHook } from './lifecycle';
 
 export type { ControllerHandler, ControllerOptions, RequestScopeOptions };
 
@@ -17,14 +19,22 @@ export const HttpRequest: Token<HttpRequest> = requestToken();
 export function requestScope(container: Container, options?: RequestScopeOptions<HttpRequest>): FastifyPluginCallback {
   const open = scopeOpener(container, HttpRequest, options, logFailure);
   const plugin: FastifyPluginCallback = (app, _options, done) => {
-    followLifecycle(app, open);
+    if (!/^[45]\./.test(app.version)) return done(unsupported(app.version));
+    app.addHook('onRequest', requestHook(open));
     done();
   };
-  // What fastify-plugin would set, so that the hooks serve the instance that registers the plugin.
+  // What fastify-plugin would set, so that the hook serves the instance that registers the plugin.
   return Object.assign(plugin, {
     [Symbol.for('skip-override')]: true,
     [Symbol.for('fastify.display-name')]: 'barbican-request-scope',
   });
+}
+
+function unsupported(version: string): BarbicanError {
+  return new BarbicanError(
+    'UNSUPPORTED_OPERATION',
+    `requestScope() cannot follow the requests of Fastify ${version}.\n  Install Fastify 4 or 5 (>=4.0.0 <6).`,
+  );
 }
 
 function logFailure(error: unknown, { log }: FastifyRequest): void {
@@ -33,20 +43,15 @@ function logFailure(error: unknown, { log }: FastifyRequest): void {
   else log.error({ err: error }, 'the request scope failed to dispose');
 }
 
-const routing: Routing<[FastifyRequest, FastifyReply]> = {
-  // The plugin has already entered and held the scope, as it does for every handler.
-  enter: ([request], work) => work(requireScope(request)),
-  param: ([request], name) => (request.params as Record<string, unknown>)[name],
-  notFound: ([, reply]) => reply.callNotFound(),
-  // Such a method sends by itself, perhaps later. Were the handler to resolve now, Fastify would send an empty body.
-  noResult: ([, reply]) => reply,
-};
-
-/** A route handler that resolves `key` in the request's scope, and calls `method` with `(request, reply)`. */
+/**
+ * A route handler, hook or error handler that resolves `key` in the request's scope, and calls `method` with the
+ * arguments that Fastify passes.
+ */
 export function controller<D extends Dependency, M extends MethodName<Resolved<D>>>(
   key: D,
   method: M,
   options?: ControllerOptions,
 ): ControllerHandler<Resolved<D>, M> {
-  return routeHandler(routing, key, method, options) as ControllerHandler<Resolved<D>, M>;
+  const paramOf = (request: FastifyRequest, name: string): unknown => (request.params as Record<string, unknown>)[name];
+  return handlerOf(new Action(key, method, options, paramOf)) as ControllerHandler<Resolved<D>, M>;
 }

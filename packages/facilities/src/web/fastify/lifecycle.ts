@@ -1,115 +1,103 @@
-import { finished } from 'node:stream';
-import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
-import { runInScope } from '../../node/ambient';
-import { findScope, requireScope, type Release, type RequestScope } from '../request-scope';
+import type { FastifyReply, FastifyRequest, onRequestHookHandler } from 'fastify';
+import { bindEvents, currentScope } from '../../node/current-scope';
+import { findScope } from '../open-scope';
+import type { RequestScope } from '../request-scope';
 import { whenResponseEnds } from '../response-end';
+import { HOOK_GRACE_MS, onSend, watchStrandedWaits } from './reply';
+import { notFoundRouteOf, routeFinder, wrapStages, type Route, type Stage, type StageName } from './route';
 
-/** How long hooks may keep an aborted request's scope. One that gives up on a request has no way to say so. */
-const HOOK_GRACE_MS = 30_000;
-
-const hooksHold = Symbol('barbican.hooksHold');
-type Tracked = FastifyRequest & { [hooksHold]?: Release };
+/** True once a handler or the sending of a reply has begun. Until then, it may hold a function that waits for that. */
+const handled = Symbol('barbican.handled');
+type Tracked = FastifyRequest & { [handled]?: true | (() => void) };
 
 /**
- * Holds each request's scope through Fastify's lifecycle. Fastify carries on after the client has left, so the hooks
- * hold the scope on the way to the handler, and the handler then holds it for itself.
+ * The one hook that a request pays for. It opens the scope and has the response hold it. The first request of a route
+ * also wraps the route's own hooks and handlers, so that each gets the scope whatever context it is called in.
  */
-export function followLifecycle(app: FastifyInstance, open: (request: FastifyRequest) => RequestScope): void {
-  app.addHook('onRequest', (request: Tracked, reply, done) => {
+export function requestHook(open: (request: FastifyRequest) => RequestScope): onRequestHookHandler {
+  const routeOf = routeFinder();
+  const prepared = new WeakSet<Route>();
+
+  return (request, reply, done) => {
+    const route = routeOf(request);
+    if (!prepared.has(route)) {
+      prepared.add(route);
+      for (const each of [route, notFoundRouteOf(route)]) if (each) wrapStages(each, inScope);
+      watchStrandedWaits(Object.getPrototypeOf(reply));
+    }
+
     const opened = open(request);
-    const release = opened.hold();
-    holdForHooks(request);
-    whenResponseEnds(reply.raw, () => {
-      release();
-      if (reply.sent || reply.raw.headersSent) releaseHooks(request);
-      else if (request[hooksHold]) setTimeout(releaseHooks, HOOK_GRACE_MS, request).unref();
-    });
-    runInScope(opened.scope, done);
-  });
-
-  // Nothing holds the scope while the body is read: Fastify waits for ever for the body of a request already aborted.
-  app.addHook('preParsing', (request, _reply, _payload, done) => {
-    releaseHooks(request);
-    done();
-  });
-  app.addHook('preValidation', (request, _reply, done) => {
-    holdForHooks(request);
-    runInScope(requireScope(request).scope, done);
-  });
-
-  app.addHook('preHandler', (request, _reply, done) => {
-    guardHandler(request);
-    done();
-  });
-
-  // A hook has answered or failed, or the handler has run. No handler is still to come.
-  app.addHook('onSend', (request, _reply, _payload, done) => {
-    releaseHooks(request);
-    done();
-  });
-}
-
-function holdForHooks(request: Tracked): void {
-  releaseHooks(request);
-  request[hooksHold] = requireScope(request).hold();
-}
-
-function releaseHooks(request: Tracked): void {
-  request[hooksHold]?.();
-  request[hooksHold] = undefined;
-}
-
-type Handler = (request: FastifyRequest, reply: FastifyReply) => unknown;
-type Route = { handler: Handler };
-
-const guarded = new WeakSet<Handler>();
-let routeKey: symbol | undefined;
-
-/**
- * Wraps the handler of the request's route, the first time that the route is used. This reaches into Fastify's record
- * of the route, because both public ways fall short: `onRoute` misses not-found handlers and the routes declared after
- * a `register` that was not awaited, and the diagnostics channel never reports the end of a handler that hijacks.
- */
-function guardHandler(request: FastifyRequest): void {
-  const slots = request as unknown as Record<symbol, Route | undefined>;
-  routeKey ??= Object.getOwnPropertySymbols(request).find(
-    (key) => slots[key]?.handler === request.routeOptions.handler,
-  );
-  const route = slots[routeKey!]!;
-  if (guarded.has(route.handler)) return;
-  route.handler = holdingScope(route.handler);
-  guarded.add(route.handler);
-}
-
-function holdingScope(handler: Handler): Handler {
-  return (request, reply) => {
-    const scope = findScope(request);
-    // An error handler can call the not-found handler for a request that failed before its scope was opened.
-    if (!scope) return handler(request, reply);
-    const release = scope.hold();
-    releaseHooks(request);
-    releaseIfStranded(reply, release);
-    return scope.run(() => handler(request, reply), release);
+    opened.hold();
+    whenResponseEnds(reply.raw, () => releaseResponse(opened, request, reply));
+    // Their events come in the context of the connection, or of the response before them on it.
+    bindEvents(request.raw, opened.scope);
+    bindEvents(reply.raw, opened.scope);
+    currentScope.run(opened.scope, done);
   };
 }
 
-const handlerHolds = Symbol('barbican.handlerHolds');
+export function isHandled(request: Tracked): boolean {
+  return request[handled] === true;
+}
 
-/**
- * `await reply` and `return reply` never settle once the client has left, and a handler stranded there is as good as
- * finished. Each such wait ends one hold, outermost first, since a not-found handler can run inside a route's own.
- */
-function releaseIfStranded(reply: FastifyReply & { [handlerHolds]?: Release[] }, release: Release): void {
-  const holds = (reply[handlerHolds] ??= []);
-  if (holds.push(release) > 1) return;
+function releaseResponse(opened: RequestScope, request: Tracked, reply: FastifyReply): void {
+  if (reply.raw.writableEnded) opened.release();
+  else if (isHandled(request) || reply.sent || reply.raw.headersSent) opened.handOver();
+  else holdUntilHandled(opened, request, reply);
+}
 
-  const { then } = reply;
-  reply.then = (fulfilled, rejected) => {
-    then.call(reply, fulfilled, rejected);
-    if (reply.sent) return;
-    finished(reply.raw, (error) => {
-      const rejects = error && error.code !== 'ERR_STREAM_PREMATURE_CLOSE';
-      if (!reply.sent && !rejects) holds.some((releaseOne) => releaseOne());
-    });
+/** Fastify carries on after the client has left, so the scope stays for as long as a handler may still come. */
+function holdUntilHandled(opened: RequestScope, request: Tracked, reply: FastifyReply): void {
+  let waiting = true;
+  const release = (): void => {
+    if (!waiting) return;
+    waiting = false;
+    clearTimeout(timer);
+    opened.handOver();
   };
+  const timer = setTimeout(release, HOOK_GRACE_MS).unref();
+
+  const outer = request[handled] as (() => void) | undefined;
+  request[handled] = () => (outer?.(), release());
+  onSend(reply, release);
+
+  // Fastify waits for ever for the body of a request that has been aborted.
+  const { raw } = request;
+  const isRead = (event: string): boolean => event === 'data' || event === 'readable';
+  if (!raw.readableEnded && raw.readableFlowing !== null) release();
+  else raw.on?.('newListener', (event: string) => isRead(event) && release());
+}
+
+function inScope(stage: Stage, name: StageName): Stage {
+  switch (name) {
+    case 'onRequest':
+    case 'preParsing':
+    case 'preValidation':
+    case 'preHandler':
+      // These need no hold of their own: see holdUntilHandled.
+      return (...args) => {
+        const opened = findScope(args[0]);
+        return opened ? currentScope.run(opened.scope, stage, ...args) : stage(...args);
+      };
+    case 'onTimeout':
+    case 'onRequestAbort':
+      // These run beside the other stages, and say nothing of how far those have come.
+      return (...args) => runHeld(findScope(args[0]), stage, args);
+    default:
+      return (...args) => {
+        const request = args[name === 'errorHandler' ? 1 : 0] as Tracked;
+        const opened = findScope(request);
+        if (name === 'handler') opened?.checkOpen();
+        const waiter = request[handled];
+        request[handled] = true;
+        if (typeof waiter === 'function') waiter();
+        return runHeld(opened, stage, args);
+      };
+  }
+}
+
+/** A request may fail before its scope is opened, and a late stage may come after the scope has ended. */
+function runHeld(opened: RequestScope | undefined, stage: Stage, args: unknown[]): unknown {
+  if (!opened) return stage(...args);
+  return opened.ended ? currentScope.run(opened.scope, stage, ...args) : opened.run(stage, ...args);
 }

@@ -1,9 +1,11 @@
-import type { ServerResponse } from 'node:http';
 import type { Container, Dependency, MethodName, Resolved, Token } from '@barbican/core';
-import type { Context, HonoRequest, MiddlewareHandler, Next } from 'hono';
-import { routeHandler, type ControllerHandler, type ControllerOptions, type Routing } from '../controller';
-import { requestToken, requireScope, scopeOpener, type RequestScopeOptions } from '../request-scope';
-import { watchBody, whenResponseEnds } from '../response-end';
+import type { Context, HonoRequest, MiddlewareHandler } from 'hono';
+import { currentScope } from '../../node/current-scope';
+import { Action, promised, whenReady, type ControllerHandler, type ControllerOptions } from '../controller';
+import { findScope, requestToken, scopeIn, scopeOpener, type RequestScopeOptions } from '../open-scope';
+import type { RequestScope } from '../request-scope';
+import { shareLifetime } from './execution-context';
+import { holdForResponse } from './response';
 
 export type { ControllerHandler, ControllerOptions, RequestScopeOptions };
 
@@ -13,47 +15,51 @@ export const HttpRequest: Token<HttpRequest> = requestToken();
 
 /**
  * Middleware, for `app.use`, that gives each request an ambient scope. The scope is disposed once the handler has
- * settled and the response has ended or been aborted.
+ * settled, the response has ended or been aborted, and the work given to `waitUntil` is done.
  */
 export function requestScope(container: Container, options?: RequestScopeOptions<HttpRequest>): MiddlewareHandler {
   const open = scopeOpener(container, HttpRequest, options);
 
-  return (context, next) => {
+  return async (context, next) => {
+    const outer = findScope(context.req);
     const opened = open(context.req);
-    return opened.run(async () => {
-      await next();
-      holdForResponse(context, opened.hold());
-    });
+    opened.hold();
+    let isAnswered = false;
+    try {
+      if (opened !== outer) shareLifetime(context, opened);
+      await currentScope.run(opened.scope, next);
+      holdForResponse(context, opened);
+      isAnswered = context.finalized;
+    } finally {
+      // With no answer, Hono calls the error handler after this middleware has returned.
+      if (isAnswered) opened.release();
+      else opened.handOver();
+    }
   };
 }
 
-function holdForResponse(context: Context, release: () => void): void {
-  // @hono/node-server passes Node's response along. Watching that leaves the body, and the server's fast path, alone.
-  const outgoing: ServerResponse | undefined = context.env?.outgoing;
-  if (outgoing?.req) return whenResponseEnds(outgoing, release);
-
-  // Elsewhere only the body can tell. Hono drops the body of an answer to HEAD without reading or cancelling it.
-  const { method, signal } = context.req.raw;
-  const body = context.finalized ? context.res.body : null;
-  if (!body || body.locked || method === 'HEAD' || signal.aborted) return release();
-  signal.addEventListener('abort', release, { once: true });
-  context.res = new Response(watchBody(body, release), context.res);
+function scopeOfContext(given: unknown): RequestScope | undefined {
+  return findScope((given as Context | undefined)?.req);
 }
 
-const routing: Routing<[Context, Next]> = {
-  enter([context], work) {
-    const scope = requireScope(context.req);
-    return scope.run(() => work(scope));
-  },
-  param: ([context], name) => context.req.param(name),
-  notFound: ([context]) => context.notFound(),
-};
-
-/** A route handler that resolves `key` in the request's scope, and calls `method` with `(context, next)`. */
+/**
+ * A handler, middleware or error handler that resolves `key` in the request's scope, and calls `method` with the
+ * arguments that Hono passes.
+ */
 export function controller<D extends Dependency, M extends MethodName<Resolved<D>>>(
   key: D,
   method: M,
   options?: ControllerOptions,
 ): ControllerHandler<Resolved<D>, M> {
-  return routeHandler(routing, key, method, options) as ControllerHandler<Resolved<D>, M>;
+  const action = new Action(key, method, options, (request: HonoRequest, name) => request.param(name));
+  const call = (opened: RequestScope, args: unknown[]): unknown =>
+    whenReady(action.resolve(opened), (resolved) =>
+      resolved ? resolved(...args) : (args.find(scopeOfContext) as Context).notFound(),
+    );
+  const handler = (...args: unknown[]): Promise<unknown> =>
+    promised(() => {
+      const opened = scopeIn(args, scopeOfContext);
+      return opened.run(call, opened, args);
+    });
+  return handler as ControllerHandler<Resolved<D>, M>;
 }

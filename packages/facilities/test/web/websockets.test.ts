@@ -1,0 +1,77 @@
+import { once } from 'node:events';
+import { Component, token } from '@barbican/core';
+import { controller, requestScope } from '@barbican/facilities/fastify';
+import websockets from '@fastify/websocket';
+import createFastify from 'fastify';
+import { WebSocket } from 'ws';
+import { call, pause } from './client';
+import { fastify, listen } from './frameworks';
+import { sessionsFor } from './sessions';
+import { kinds } from './slots';
+
+let app, sessions;
+
+beforeEach(() => {
+  sessions = sessionsFor(fastify);
+  app = createFastify().register(requestScope(sessions.container));
+});
+
+async function declare(path, handler) {
+  await app.register(websockets);
+  await app.get(path, { websocket: true }, handler).ready();
+}
+
+async function connect(path = '/') {
+  const { port } = (await listen(app.server)).address();
+  const socket = new WebSocket(`ws://127.0.0.1:${port}${path}`, { headers: { 'x-id': 'a' } });
+  return once(socket, 'open').then(() => socket);
+}
+
+// The plugin has a major version for each one of Fastify, and none that passes on a plain socket for the oldest.
+const fitsFastify = websockets[Symbol.for('plugin-meta')].fastify[0] === createFastify().version[0];
+
+it('leaves ordinary requests alone', async () => {
+  if (fitsFastify) app.register(websockets);
+  await app.get('/', () => `${sessions.current().disposals}`).ready();
+  expect((await call(await listen(app.server), '/')).text).toBe('0');
+  await sessions.expectDisposedOnce();
+});
+
+if (fitsFastify) {
+  describe.each([
+    ['a real socket', connect],
+    ['injectWS', () => app.injectWS('/', { headers: { 'x-id': 'a' } })],
+  ])('over %s', (_, open) => {
+    it.each(['a class', 'an async factory'])('a controller from %s has its scope until the close', async (kind) => {
+      const closedIn = [];
+      const act = (socket) => {
+        socket.on('message', (message) => socket.send(`${sessions.current().id} ${message}`));
+        socket.on('close', () => closedIn.push(sessions.current().id));
+      };
+      await declare('/', controller(kinds[kind](sessions.container, act), 'act'));
+      const client = await open();
+      client.send('hello');
+      expect(String((await once(client, 'message'))[0])).toBe('a hello');
+      await pause();
+      expect(sessions.disposals()).toEqual([0]);
+
+      client.terminate();
+      await sessions.expectDisposedOnce();
+      expect(closedIn).toEqual(['a']);
+    });
+  });
+
+  it('closes the socket when its controller cannot be built', async () => {
+    const Chat = token('Chat');
+    const fail = () => (sessions.current(), pause().then(() => Promise.reject(new Error('no room'))));
+    sessions.container.register(Component.for(Chat).usingAsyncFactory(fail).lifestyle('scoped'));
+    await declare('/', controller(Chat, 'join'));
+    await once(await connect(), 'close');
+    await sessions.expectDisposedOnce();
+  });
+
+  it('closes the socket when the name of its controller is unknown', async () => {
+    await declare('/:room', controller(token('Chat'), 'join', { nameParam: 'room' }));
+    expect((await once(await connect('/attic'), 'close'))[0]).toBe(1008);
+  });
+}
