@@ -1,17 +1,17 @@
 /** The built service, as a person runs it. */
 import { execFile, spawn } from 'node:child_process';
 import { once } from 'node:events';
+import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { promisify } from 'node:util';
-import { startPostgres } from '../../tooling/postgres.cjs';
 
 jest.setTimeout(180_000);
 
 const cwd = join(__dirname, '..');
 const node = (args, env = {}) => promisify(execFile)(process.execPath, args, { cwd, env });
 
-const story = (database) => `Starting a newsletter service on ${database}
+const story = `Starting a newsletter service on PGlite
   started Schema → DeliveryWorker → HttpServer, on http://127.0.0.1:PORT
 
 Readers sign up, and a bad address is refused
@@ -54,17 +54,16 @@ async function tell(env) {
   return stdout.replace(/(?<=127\.0\.0\.1:)\d+/, 'PORT');
 }
 
-it('tells the story on PGlite, and exits by itself', async () => {
-  expect(await tell({})).toBe(story('PGlite'));
-});
-
-it('tells the same story on PostgreSQL, and counts the rows that are really there', async () => {
-  const { url, stop } = await startPostgres();
+it('tells the story on PGlite whatever the environment names, and exits by itself', async () => {
+  const onConnection = jest.fn((socket) => socket.destroy());
+  const server = createServer(onConnection).listen(0, '127.0.0.1');
+  await once(server, 'listening');
+  const address = `127.0.0.1:${server.address().port}`;
   try {
-    expect(await tell({ DATABASE_URL: url })).toBe(story('PostgreSQL'));
-    expect(await tell({ DATABASE_URL: url })).toContain('rows in the database: editions 2, outbox 6');
+    expect(await tell({ DATABASE_URL: `postgres://${address}/real`, SMTP_URL: `smtp://${address}` })).toBe(story);
+    expect(onConnection).not.toHaveBeenCalled();
   } finally {
-    await stop();
+    server.close();
   }
 });
 

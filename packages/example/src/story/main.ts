@@ -10,10 +10,11 @@ import { Transcript } from './transcript';
 
 async function tellStory(): Promise<void> {
   const transcript = new Transcript();
-  await using container = await createContainer({ environment: 'demo' });
+  // A demonstration reads no variables: DATABASE_URL may name a real database, with real mail waiting in it.
+  await using container = await createContainer({ environment: 'demo', env: {} });
   container.replace(Component.for(Logger).instance(transcript.logger));
 
-  console.log(`Starting a newsletter service on ${process.env.DATABASE_URL ? 'PostgreSQL' : 'PGlite'}`);
+  console.log('Starting a newsletter service on PGlite');
   const host = await start(container);
   const { url } = container.resolve(HttpServer);
   const db = container.resolve(Db);
