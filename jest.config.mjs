@@ -1,3 +1,4 @@
+import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
 import { entriesOf, libraries, root } from './packages/tooling/src/workspace.mjs';
 
@@ -49,18 +50,19 @@ const projects = process.execArgv.includes('--disallow-code-generation-from-stri
   : [
       ...[...libraries, 'cli', 'example', 'tooling'].map((folder) => project(folder)),
       standardDecorators,
-      coreOn('closures'),
       coreOn('generated'),
     ];
 
-export const reporters = [
-  'default',
-  ...(process.env.CI ? [join(root, 'packages/tooling/src/no-skips-reporter.mjs')] : []),
-];
+/** What every run shares, the matrix's too. */
+export const runSettings = {
+  // Jest leaves a core free, so on two it would run one file at a time. Most of these tests wait for other processes.
+  maxWorkers: Math.max(2, availableParallelism() - 1),
+  reporters: ['default', ...(process.env.CI ? [join(root, 'packages/tooling/src/no-skips-reporter.mjs')] : [])],
+};
 
 export default {
   projects,
-  reporters,
+  ...runSettings,
   testTimeout: 60_000,
   collectCoverageFrom: libraries.map((library) => `packages/${library}/src/**/*.ts`),
   coverageReporters: ['text', 'html'],

@@ -1,4 +1,4 @@
-import { reporters } from '../../../jest.config.mjs';
+import { runSettings } from '../../../jest.config.mjs';
 
 export default {
   testMatch: ['<rootDir>/*.test.mjs'],
@@ -7,5 +7,5 @@ export default {
   transform: {},
   testTimeout: 600_000,
   verbose: true,
-  reporters,
+  ...runSettings,
 };

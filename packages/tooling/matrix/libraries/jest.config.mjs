@@ -1,5 +1,5 @@
 import { fileURLToPath } from 'node:url';
-import { project, reporters } from '../../../../jest.config.mjs';
+import { project, runSettings } from '../../../../jest.config.mjs';
 import { root } from '../../src/workspace.mjs';
 
 const here = (file) => fileURLToPath(new URL(file, import.meta.url));
@@ -15,5 +15,5 @@ export default project(process.env.MATRIX_COLUMN, {
   resolver: here('resolver.cjs'),
   setupFilesAfterEnv: [here('record-loads.cjs')],
   testTimeout: 180_000,
-  reporters,
+  ...runSettings,
 });
