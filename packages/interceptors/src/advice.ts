@@ -1,6 +1,7 @@
 import type { Class, DecoratorSite, Dependency } from '@barbican/core';
 import type { Interceptor } from './interceptor';
 import { invalid } from './options';
+import { isPromise } from './outcome';
 import type { MethodKey, Procedure } from './proxy/members';
 
 /** An interceptor that has yet to be made: what it needs, and how it relates to others of its kind. */
@@ -16,11 +17,15 @@ export interface Behaviour {
   /** Gives `undefined` to stay out of this instance's chains. */
   create(values: readonly unknown[]): Interceptor | undefined;
   refuse?(method: Procedure): string | undefined;
+  /** What this use was given, for checks that compare the aspects around a method. */
+  readonly settings?: unknown;
 }
+
+type MethodTest = (name: string) => boolean;
 
 /** `InterceptOptions`, for any component. */
 export interface Filter {
-  readonly methods?: readonly MethodKey[];
+  readonly methods?: readonly MethodKey[] | MethodTest;
   readonly selfCalls?: boolean;
 }
 
@@ -31,8 +36,10 @@ const LEVELS = ['convention', 'registration', 'class', 'method'] as const;
 export interface Advice {
   readonly behaviour: Behaviour;
   readonly level: (typeof LEVELS)[number];
-  /** `undefined` for all of them. */
+  /** The methods that it names, or `undefined` if it is for the whole component. */
   readonly methods: readonly MethodKey[] | undefined;
+  /** Narrows advice for the whole component to the methods that pass. */
+  readonly test?: MethodTest;
   readonly selfCalls: boolean;
   /** The class that carries the decorator, if it came from one. */
   readonly declaredBy: Class | undefined;
@@ -43,7 +50,9 @@ export function placeOption(
   { methods, selfCalls = false }: Filter,
   level: Advice['level'] = 'registration',
 ): Advice {
-  return { behaviour, level, methods: methods && [...methods], selfCalls, declaredBy: undefined };
+  const placed = { behaviour, level, selfCalls, declaredBy: undefined };
+  if (typeof methods === 'function') return { ...placed, methods: undefined, test: methods };
+  return { ...placed, methods: methods && [...methods] };
 }
 
 export function placeDecorator(behaviour: Behaviour, filter: Filter, { member, declaredBy }: DecoratorSite): Advice {
@@ -55,6 +64,10 @@ export function placeDecorator(behaviour: Behaviour, filter: Filter, { member, d
     );
   }
   return { behaviour, level: 'method', methods: [member], selfCalls: filter.selfCalls ?? true, declaredBy };
+}
+
+export function namedMethods(advice: readonly Advice[]): MethodKey[] {
+  return [...new Set(advice.flatMap(({ methods }) => methods ?? []))];
 }
 
 /** By level; within a level, in the order it was added. */
@@ -71,11 +84,21 @@ export function adviceFor(
   key: MethodKey,
   exempt: boolean,
 ): { outside: Advice[]; self: Advice[] } {
-  const covering = advice.filter(({ methods }) => methods?.includes(key) ?? !exempt);
+  const covering = advice.filter((each) => each.methods?.includes(key) ?? (!exempt && passesTest(each, key)));
   const beats = (a: Advice, b: Advice): boolean => displaces(a, b, covering.indexOf(a) > covering.indexOf(b));
   const outside = outermostFirst(covering.filter((each) => !covering.some((rival) => beats(rival, each))));
   const self = outside.filter((each) => each.selfCalls || covering.some((lost) => lost.selfCalls && beats(each, lost)));
   return { outside, self };
+}
+
+function passesTest({ behaviour, test }: Advice, key: MethodKey): boolean {
+  if (test === undefined) return true;
+  const answer: unknown = test(String(key));
+  if (!isPromise(answer)) return Boolean(answer);
+  throw invalid(
+    `the \`methods\` function of ${behaviour.name} returned a promise for ${String(key)}.`,
+    'Return true or false. A method cannot wait to learn whether it is intercepted.',
+  );
 }
 
 function displaces(a: Advice, b: Advice, isLater: boolean): boolean {

@@ -33,6 +33,8 @@ export interface Aspect<D extends readonly Dependency[] = readonly Dependency[]>
    * A reason becomes an `INVALID_REGISTRATION`: at registration where the class is known, else when the method is used.
    */
   refuse?(method: (...args: never[]) => unknown): string | undefined;
+  /** What this use was given, for checks that compare the aspects around a method. */
+  readonly settings?: unknown;
 }
 
 /** Makes an aspect into an option for `.with()`. */
@@ -71,5 +73,6 @@ function behaviourOf<D extends readonly Dependency[]>(aspect: Aspect<D>): Behavi
     dependencies: aspect.dependencies,
     create: (values) => aspect.create(...(values as Parameters<Aspect<D>['create']>)),
     refuse: aspect.refuse,
+    settings: aspect.settings,
   };
 }

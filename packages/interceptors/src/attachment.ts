@@ -2,18 +2,43 @@ import { annotation, type ComponentInfo, type ComponentModel, type Dependency, t
 import { outermostFirst, type Advice } from './advice';
 import { Chains, dependencyLists } from './chains';
 import { invalid } from './options';
-import { inheritedMethods } from './proxy/members';
+import { inheritedMethods, type MethodKey, type Procedure } from './proxy/members';
 import { checkTarget, proxyFor } from './proxy/wrap';
+import { shared } from './shared';
 
 /** A component's advice, in the order it was added. */
 const Interceptors = /* @__PURE__ */ annotation<readonly Advice[]>('interceptors', (advice) =>
-  outermostFirst(advice).flatMap(
-    ({ behaviour: { name }, methods }) => methods?.map((method) => `${name} (${String(method)})`) ?? name,
+  outermostFirst(advice).flatMap(({ behaviour: { name }, methods, test }) =>
+    test ? `${name} (some methods)` : (methods?.map((method) => `${name} (${String(method)})`) ?? name),
   ),
 );
 
+/**
+ * Every copy of this package attaches advice with the code of the first that was loaded. Advice is plain data, so a
+ * component still gets one wrapper and one proxy, and the rules of order and displacement hold across the copies.
+ */
+const first = /* @__PURE__ */ shared('attachment', () => ({ Interceptors, addToModel, wrapAlone }));
+
 /** Adds advice to a component. However much there is, it all goes into one wrapper, and so into one proxy. */
-export function addAdvice(model: ComponentModel, added: Advice): void {
+export function addAdvice(model: ComponentModel, advice: Advice): void {
+  first.addToModel(model, advice);
+}
+
+/** The proxy of an object that is no component. */
+export function proxyWithAdvice(target: object, advice: readonly Advice[], label: string): unknown {
+  return first.wrapAlone(target, advice, label);
+}
+
+/** The advice for calls from outside, outermost first, around each method that is known without construction. */
+export function adviceAround(component: ComponentInfo): Map<MethodKey, readonly Advice[]> {
+  const advice = component.annotation(first.Interceptors);
+  if (advice === undefined) return new Map();
+  const chains = new Chains(advice, component.label, component);
+  const keys = [...declaredMethods(component).keys(), ...chains.named];
+  return new Map(keys.map((key) => [key, chains.route(key).outside.map((index) => advice[index]!)]));
+}
+
+function addToModel(model: ComponentModel, added: Advice): void {
   checkAgainstModel(model, added);
   const advice = [...(model.annotation(Interceptors) ?? []), added];
   model.annotate(Interceptors, advice);
@@ -21,6 +46,16 @@ export function addAdvice(model: ComponentModel, added: Advice): void {
   const wrapper = new ProxyWrapper(advice);
   const wrappers = model.wrappers.map((each) => (each instanceof ProxyWrapper ? wrapper : each));
   model.wrappers = wrappers.includes(wrapper) ? wrappers : [...wrappers, wrapper];
+}
+
+function wrapAlone(target: object, advice: readonly Advice[], label: string): unknown {
+  const chains = new Chains(advice, label);
+  checkTarget(target, chains, []);
+  return proxyFor(target, chains, []);
+}
+
+function declaredMethods({ implementation }: ComponentInfo): Map<MethodKey, Procedure> {
+  return implementation === undefined ? new Map() : inheritedMethods(implementation.prototype);
 }
 
 /** Finds now the faults that need no construction to be seen. */
@@ -31,11 +66,11 @@ function checkAgainstModel(model: ComponentInfo, advice: Advice): void {
       'Put it on the component that the alias stands for.',
     );
   }
-  const chains = new Chains([advice], model.label, model.lifecycleMethods);
+  const chains = new Chains([advice], model.label, model);
   if (model.source.kind === 'instance') checkTarget(model.source.value, chains, model.fields);
-  if (model.implementation === undefined || advice.behaviour.refuse === undefined) return;
+  if (advice.behaviour.refuse === undefined && advice.test === undefined) return;
 
-  for (const [key, method] of inheritedMethods(model.implementation.prototype)) {
+  for (const [key, method] of declaredMethods(model)) {
     const refusal = chains.route(key).outside.length > 0 && chains.refusal(advice, key, method);
     if (refusal) throw refusal;
   }
@@ -47,6 +82,7 @@ class ProxyWrapper implements Wrapper {
   readonly #advice: readonly Advice[];
   /** By component, because the closed forms of an open generic share their wrappers. */
   readonly #chains = new WeakMap<ComponentInfo, Chains>();
+  #latest: Chains | undefined;
 
   constructor(advice: readonly Advice[]) {
     this.#advice = advice;
@@ -54,12 +90,13 @@ class ProxyWrapper implements Wrapper {
   }
 
   wrap(instance: unknown, values: unknown[], component: ComponentInfo): unknown {
-    let chains = this.#chains.get(component);
+    let chains = this.#latest?.info === component ? this.#latest : this.#chains.get(component);
     // A later option, such as startable(), may have declared more lifecycle methods.
     if (chains?.lifecycleMethods !== component.lifecycleMethods) {
-      chains = new Chains(this.#advice, component.label, component.lifecycleMethods);
+      chains = new Chains(this.#advice, component.label, component);
       this.#chains.set(component, chains);
     }
+    this.#latest = chains;
     checkTarget(instance, chains, component.fields);
     return proxyFor(instance, chains, values);
   }

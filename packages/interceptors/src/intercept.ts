@@ -11,11 +11,9 @@ import {
   type OptionDecorator,
 } from '@barbican/core';
 import { placeDecorator, placeOption, type Behaviour, type Filter } from './advice';
-import { addAdvice } from './attachment';
-import { Chains } from './chains';
+import { addAdvice, proxyWithAdvice } from './attachment';
 import type { InterceptOptions, Interceptor } from './interceptor';
 import { filterRules, invalid, readOptions, typeName } from './options';
-import { checkTarget, proxyFor } from './proxy/wrap';
 
 /** An interceptor, or the dependency that gives one. An `optional` one that is missing is left out. */
 export type InterceptorSource = Interceptor | Dependency<Interceptor | undefined>;
@@ -99,9 +97,7 @@ export function createProxy<T extends object>(
   }
   const filter = readOptions(options, filterRules, 'createProxy');
   const advice = interceptors.map((interceptor) => placeOption(behaviourOf(interceptor), filter));
-  const chains = new Chains(advice, labelOf(target), []);
-  checkTarget(target, chains, []);
-  return proxyFor(target, chains, []) as T;
+  return proxyWithAdvice(target, advice, labelOf(target)) as T;
 }
 
 function readArguments(caller: string, args: readonly unknown[]): { sources: InterceptorSource[]; filter: Filter } {

@@ -1,8 +1,9 @@
-import { token, type ComponentOption, type OptionDecorator } from '@barbican/core';
+import type { ComponentOption, OptionDecorator } from '@barbican/core';
 import { aspectDecorator, aspectOption, type Aspect } from './aspect';
 import type { InterceptOptions, Invocation } from './interceptor';
 import { aFlag, checkParentheses, filterRules, oneOf, readOptions } from './options';
 import { isPromise, observe } from './outcome';
+import { sharedToken } from './shared';
 
 /** A logger with pino's call shape: fields first, then the message. */
 export interface Logger {
@@ -13,9 +14,10 @@ export interface Logger {
 }
 
 /** Where `@Logged` and `logged` write. Register one: `Component.for(Logger).instance(pino())`. */
-export const Logger = /* @__PURE__ */ token<Logger>('Logger', {
-  remedy: 'Register one: container.register(Component.for(Logger).instance(pino())).',
-});
+export const Logger = /* @__PURE__ */ sharedToken<Logger>(
+  'Logger',
+  'Register one: container.register(Component.for(Logger).instance(pino())).',
+);
 
 const rules = { level: oneOf(['debug', 'info', 'warn', 'error']), args: aFlag, result: aFlag, ...filterRules };
 
@@ -40,6 +42,15 @@ export function logged<T = unknown>(options: LogOptions<NoInfer<T>> = {}): Compo
   return aspectOption(logging(options), options);
 }
 
+const boundComponents = /* @__PURE__ */ new WeakMap<Logger, unknown>();
+
+/** The component that a pino child adds to each line itself. Given it again, pino would write the key twice. */
+function boundComponent(logger: Logger & { bindings?: unknown }): unknown {
+  if (typeof logger.bindings !== 'function') return undefined;
+  if (!boundComponents.has(logger)) boundComponents.set(logger, logger.bindings()?.component);
+  return boundComponents.get(logger);
+}
+
 function logging(options: Omit<LogOptions, 'methods'>): Aspect<[typeof Logger]> {
   const { level = 'info', args: logsArgs, result: logsResult } = readOptions(options, rules, 'Logged');
 
@@ -49,7 +60,7 @@ function logging(options: Omit<LogOptions, 'methods'>): Aspect<[typeof Logger]> 
       const { component } = invocation;
       const method = String(invocation.method);
       const fields = {
-        component,
+        ...(boundComponent(logger) !== component && { component }),
         method,
         durationMs: Math.round((performance.now() - started) * 1000) / 1000,
         outcome: failed ? 'error' : 'ok',

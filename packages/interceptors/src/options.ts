@@ -14,8 +14,10 @@ export function oneOf(values: readonly string[]): Rule {
 
 export const filterRules: Record<keyof InterceptOptions, Rule> = {
   methods: [
-    (value) => Array.isArray(value) && value.every((name) => typeof name === 'string' || typeof name === 'symbol'),
-    "an array of method names, such as ['find', 'save']",
+    (value) =>
+      typeof value === 'function' ||
+      (Array.isArray(value) && value.every((name) => typeof name === 'string' || typeof name === 'symbol')),
+    "an array of method names, such as ['find', 'save'], or a function that tests a name",
   ],
   selfCalls: aFlag,
 };

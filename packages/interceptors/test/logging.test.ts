@@ -1,5 +1,6 @@
 import { Component, Container } from '@barbican/core';
 import { logged, Logger } from '@barbican/interceptors';
+import { AsyncLocalStorage } from 'node:async_hooks';
 import pino from 'pino';
 import { failureOf, refusal } from './recording';
 
@@ -46,6 +47,21 @@ describe('logging', () => {
         outcome: 'ok',
       },
     ]);
+  });
+
+  it.each([
+    ['a promise', (promise) => promise],
+    ['a promise with members of its own', (promise) => Object.assign(promise, { cancel() {} })],
+  ])("writes each line in its caller's async context, whoever settles %s", async (_, dress) => {
+    const request = new AsyncLocalStorage();
+    const seen = [];
+    const { payments } = setUp({}, { info: () => seen.push(request.getStore()) });
+    let settle;
+    const shared = request.run('maker', () => dress(new Promise((resolve) => (settle = resolve))));
+    const calls = ['first', 'second'].map((name) => request.run(name, () => payments.give(shared)));
+    request.run('waker', settle);
+    await Promise.all(calls);
+    expect(seen).toEqual(['first', 'second']);
   });
 
   it('adds arguments and results on request, at the level and for the methods chosen', async () => {

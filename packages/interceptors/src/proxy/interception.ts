@@ -1,27 +1,22 @@
+import { bodyOf, type Body } from './body';
+import { exposeAsFunction, exposeAsProxy } from './expose';
 import { isNamed, link, type Layer } from './layers';
-import { isMethod, type Members, type MethodKey, type Procedure } from './members';
-import { Method, type Body, type Seat } from './method';
-import { Patch, preparePatch, type Patcher } from './patch';
+import { isInherited, isMethod, overridesMethod, type Members, type MethodKey, type Procedure } from './members';
+import { Method } from './method';
+import { patchFor, SelfCallPatch, type PatchOwner } from './patch';
 import { HANDLER, ShadowHandler } from './shadow';
+import { MethodSlot } from './slot';
 
 /** The name under which interceptors see a call of a service that is itself a function. */
 const CALL = 'call';
 
-/** What the proxy knows of one key that has held a function. */
-interface Slot extends Seat {
-  /** What the target held when last read, and what the proxy showed for it. */
-  held: Procedure | undefined;
-  shown: Procedure | undefined;
-  /** The same for methods that it held earlier: one that comes back, as after a spy, keeps its identity. */
-  earlier: WeakMap<Procedure, Procedure> | undefined;
-  /** The other way round, for when something shown is assigned back. */
-  heldFor: WeakMap<Procedure, Procedure> | undefined;
-}
-
 /** The handler of one proxy: it hands out each method with its chain around it, and forwards all else. */
-export class Interception extends ShadowHandler implements Patcher {
-  shared = false;
-  #slots: Map<MethodKey, Slot> | undefined;
+export class Interception extends ShadowHandler implements PatchOwner {
+  sharesTarget = false;
+  latestPatch: SelfCallPatch | undefined;
+  /** Many short-lived instances have only one method called, and so never need the map. */
+  #firstSlot: MethodSlot | undefined;
+  #otherSlots: Map<MethodKey, MethodSlot> | undefined;
   #call: Method | undefined;
 
   constructor(
@@ -42,14 +37,14 @@ export class Interception extends ShadowHandler implements Patcher {
     // Read every time, so that a method which is replaced, on the instance or its prototype, is noticed.
     const value = (this.target as Members)[key];
     if (typeof value === 'function') {
-      const slot = this.#slots?.get(key);
-      if (slot !== undefined && slot.held === value) return slot.shown;
+      const slot = this.#findSlot(key);
+      if (slot !== undefined && slot.held === value && slot.hiddenByPatch === undefined) return slot.shown;
     }
     return key === HANDLER ? this : this.show(key, value);
   }
 
   apply(_: object, receiver: unknown, args: unknown[]): unknown {
-    this.#call ??= this.#method({ key: CALL, replacement: undefined }, ownBody(this.target as Procedure), 'outside');
+    this.#call ??= this.#method(new MethodSlot(CALL), bodyOf(this.target as Procedure), 'outside', false);
     return this.#call.call(receiver, args);
   }
 
@@ -64,66 +59,92 @@ export class Interception extends ShadowHandler implements Patcher {
     const held = value as Procedure;
     const slot = this.#slot(key);
     if (slot.held !== held) {
-      remember(slot);
-      slot.shown = this.isPinnedTo(key, held) ? held : (slot.earlier?.get(held) ?? this.#expose(slot, held));
+      slot.clear();
+      slot.patchedBody = this.#patchOf(key, held)?.body;
+      slot.shown = this.isPinnedTo(key, held) ? held : (slot.shownEarlierFor(held) ?? this.#expose(slot, held));
       slot.held = held;
     }
-    return slot.shown;
+    const hidden = slot.hiddenByPatch;
+    if (hidden === undefined || this.isPinnedTo(key, slot.shown)) return slot.shown;
+    return (
+      slot.shownEarlierFor(hidden) ??
+      slot.remember(hidden, this.#exposeBody(slot, bodyOf(hidden, slot.patchedBody!.prototype), false), held)
+    );
   }
 
-  protected store(key: MethodKey, value: unknown): unknown {
-    const slot = this.#slots?.get(key);
+  protected store(key: MethodKey, value: unknown, how: 'assigned' | 'defined'): unknown {
+    const slot = typeof value === 'function' ? this.#slot(key) : this.#findSlot(key);
     if (slot === undefined) return value;
-    remember(slot);
-    slot.held = slot.shown = undefined;
-    return slot.heldFor?.get(value as Procedure) ?? value;
+    slot.clear();
+    if (how === 'assigned') slot.assigned = value;
+    return slot.heldEarlierFor(value) ?? value;
   }
 
   /** A method that is replaced through the proxy goes on having its self-calls intercepted. */
   protected changed(key: MethodKey): void {
     if (!this.#isSelfCalled(key)) return;
     const value: unknown = Object.getOwnPropertyDescriptor(this.target, key)?.value;
-    if (typeof value !== 'function' || Patch.of(value as Procedure) === undefined) preparePatch(this, key, true)?.();
+    const isPatched = typeof value === 'function' && SelfCallPatch.of(value as Procedure) !== undefined;
+    if (!isPatched) patchFor(this, key, true)?.install();
   }
 
   #isSelfCalled(key: MethodKey): boolean {
     for (let layer: Layer | undefined = this.layer; layer !== undefined; layer = layer.inner) {
-      if (layer.chains.hasSelfCalls && layer.chains.selfCalled(this.target).includes(key)) return true;
+      if (layer.chains.hasSelfCalls && layer.chains.selfCalled(this.target).some((each) => each.key === key))
+        return true;
     }
     return false;
   }
 
-  #expose(slot: Slot, held: Procedure): Procedure {
-    const patch = Patch.of(held);
-    if (patch === undefined && !isMethod(this.target, slot.key, held) && !isNamed(this.layer, slot.key)) return held;
-    // It may call what it replaced: a function that this proxy showed earlier, or a patch that it overwrote.
-    const isReplacement = slot.earlier !== undefined || (patch === undefined && this.#isSelfCalled(slot.key));
-    return this.#method(slot, patch?.body ?? ownBody(held), 'outside', isReplacement).expose();
+  /** The first two tests answer for an instance that is as its class made it, and cost far less than the last. */
+  #patchOf(key: MethodKey, held: Procedure): SelfCallPatch | undefined {
+    if (this.latestPatch?.standIn === held) return this.latestPatch;
+    return this.layer.chains.knownMethods.get(key)?.procedure === held ? undefined : SelfCallPatch.of(held);
   }
 
-  #method(seat: Seat, body: Body, calls: 'outside' | 'self', isReplacement = false): Method {
-    const chain = link(this.layer, seat.key, calls, body.procedure);
-    return new Method(this, seat, body, chain, calls === 'self' ? this.target : this.proxy, isReplacement);
+  #expose(slot: MethodSlot, held: Procedure): Procedure {
+    const { key, patchedBody, hasHistory } = slot;
+    // A replacement may call what it replaced: a function that this proxy showed earlier, or a patch.
+    if (patchedBody !== undefined) return this.#exposeBody(slot, patchedBody, hasHistory);
+    const { knownMethods } = this.layer.chains;
+    const known = knownMethods.get(key);
+    if (known?.procedure === held) return this.#exposeBody(slot, known, hasHistory);
+    if (!this.#isMethod(slot, held)) return held;
+
+    const body = bodyOf(held);
+    const overwrotePatch = this.#isSelfCalled(key);
+    if (known === undefined && !overwrotePatch && isInherited(this.target, key, held)) knownMethods.set(key, body);
+    return this.#exposeBody(slot, body, hasHistory || overwrotePatch);
   }
 
-  #slot(key: MethodKey): Slot {
-    const slots = (this.#slots ??= new Map<MethodKey, Slot>());
-    let slot = slots.get(key);
+  #exposeBody(slot: MethodSlot, body: Body, isReplacement: boolean): Procedure {
+    const method = this.#method(slot, body, 'outside', isReplacement);
+    return this.layer.chains.isLongLived ? exposeAsFunction(method) : exposeAsProxy(method);
+  }
+
+  #isMethod({ key, assigned }: MethodSlot, held: Procedure): boolean {
+    if (isNamed(this.layer, key) || isMethod(this.target, key, held)) return true;
+    // Whoever assigns to the proxy has read the method from it, so what they call has its chain already.
+    return held !== assigned && overridesMethod(this.target, key, held);
+  }
+
+  #method(slot: MethodSlot, body: Body, calls: 'outside' | 'self', isReplacement: boolean): Method {
+    const chain = link(this.layer, slot.key, calls, body.procedure);
+    return new Method(this, slot, body, chain, calls === 'self' ? this.target : this.proxy, isReplacement);
+  }
+
+  #findSlot(key: MethodKey): MethodSlot | undefined {
+    const first = this.#firstSlot;
+    return first !== undefined && first.key === key ? first : this.#otherSlots?.get(key);
+  }
+
+  #slot(key: MethodKey): MethodSlot {
+    let slot = this.#findSlot(key);
     if (slot === undefined) {
-      slot = { key, held: undefined, shown: undefined, replacement: undefined, earlier: undefined, heldFor: undefined };
-      slots.set(key, slot);
+      slot = new MethodSlot(key);
+      if (this.#firstSlot === undefined) this.#firstSlot = slot;
+      else (this.#otherSlots ??= new Map()).set(key, slot);
     }
     return slot;
   }
-}
-
-function ownBody(procedure: Procedure): Body {
-  return { procedure, prototype: undefined };
-}
-
-function remember(slot: Slot): void {
-  const { held, shown } = slot;
-  if (held === shown) return;
-  (slot.earlier ??= new WeakMap()).set(held!, shown!);
-  (slot.heldFor ??= new WeakMap()).set(shown!, held!);
 }

@@ -1,4 +1,5 @@
-import { BarbicanError } from '@barbican/core';
+import { BarbicanError, type ComponentInfo } from '@barbican/core';
+import type { Chains } from '../chains';
 import type { Interceptor, Invocation } from '../interceptor';
 import { typeName } from '../options';
 import type { MethodKey } from './members';
@@ -6,7 +7,7 @@ import type { MethodKey } from './members';
 /** One interceptor in a chain, and the rest of that chain. */
 export interface Link {
   readonly interceptor: Interceptor;
-  readonly component: string;
+  readonly chains: Chains;
   readonly next: Link | undefined;
 }
 
@@ -45,7 +46,11 @@ export class Step implements Invocation {
   }
 
   get component(): string {
-    return this.#link.component;
+    return this.#link.chains.component;
+  }
+
+  get info(): ComponentInfo | undefined {
+    return this.#link.chains.info;
   }
 
   get args(): unknown[] {

@@ -20,19 +20,20 @@ export function link(
 ): Link | undefined {
   if (layer === undefined) return undefined;
   const { chains, interceptors, inner } = layer;
-  return chains.route(key)[calls].reduceRight(
-    (next, index) => {
-      const interceptor = interceptors[index];
-      if (interceptor === undefined) return next;
-      const refusal = chains.refusal(chains.advice[index]!, key, method);
-      return { interceptor: refusal ? throwing(refusal) : interceptor, component: chains.component, next };
-    },
-    link(inner, key, calls, method),
-  );
+  const indexes = chains.route(key)[calls];
+  let next = link(inner, key, calls, method);
+  for (let position = indexes.length - 1; position >= 0; position--) {
+    const index = indexes[position]!;
+    const interceptor = interceptors[index];
+    if (interceptor === undefined) continue;
+    const refusal = chains.refusal(chains.advice[index]!, key, method);
+    next = { interceptor: refusal ? throwing(refusal) : interceptor, chains, next };
+  }
+  return next;
 }
 
 export function isNamed(layer: Layer | undefined, key: MethodKey): boolean {
-  return layer !== undefined && (layer.chains.route(key).named || isNamed(layer.inner, key));
+  return layer !== undefined && (layer.chains.named.includes(key) || isNamed(layer.inner, key));
 }
 
 /** Whether `behaviour` is already at work in these layers. */

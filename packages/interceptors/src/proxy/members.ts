@@ -29,6 +29,19 @@ export function isMethod(target: object, key: MethodKey, value: Procedure): bool
   return holdsItsOwnMethods(target) || lookUp(Object.getPrototypeOf(target), key)?.descriptor.value === value;
 }
 
+/** Whether `value` is an own property in the place of an inherited method, as a spy or a bound copy of it is. */
+export function overridesMethod(target: object, key: MethodKey, value: Procedure): boolean {
+  if (Object.getOwnPropertyDescriptor(target, key)?.value !== value || isClass(value)) return false;
+  const prototype: object | null = Object.getPrototypeOf(target);
+  return prototype !== null && inheritedMethods(prototype).has(key);
+}
+
+/** Whether `target` gets `value` from a prototype. */
+export function isInherited(target: object, key: MethodKey, value: Procedure): boolean {
+  const found = lookUp(target, key);
+  return found?.descriptor.value === value && found.holder !== target;
+}
+
 /** The nearest declaration of `key`, from `start` up. Runs no getter. */
 export function lookUp(
   start: object | null,
@@ -55,7 +68,6 @@ export function inheritedMethods(prototype: object): Map<MethodKey, Procedure> {
 
 /** The keys of the methods that a plain object or a function holds itself. */
 export function ownMethods(target: object): MethodKey[] {
-  if (!holdsItsOwnMethods(target)) return [];
   return Reflect.ownKeys(target).filter((key) => {
     const { value } = Object.getOwnPropertyDescriptor(target, key)!;
     return typeof value === 'function' && isMethod(target, key, value);
@@ -68,7 +80,7 @@ function holdsItsOwnMethods(target: object): boolean {
 }
 
 /** `Object.prototype` or `Function.prototype`, told by shape because each realm has its own. */
-function isBuiltInRoot(holder: object): boolean {
+export function isBuiltInRoot(holder: object): boolean {
   const parent: object | null = Object.getPrototypeOf(holder);
   if (parent === null) return Object.hasOwn(holder, 'isPrototypeOf');
   return typeof holder === 'function' && Object.getPrototypeOf(parent) === null;

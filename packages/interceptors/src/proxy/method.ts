@@ -1,32 +1,20 @@
+import { bodyOf, type Body } from './body';
 import { Step, type Callee, type Link } from './invocation';
-import type { Members, MethodKey, Procedure } from './members';
-
-/** The code that a method runs in the end. */
-export interface Body {
-  readonly procedure: Procedure;
-  /** Where to look it up afresh at each call, so that a patch on the instance does not hide a spy on the prototype. */
-  readonly prototype: Members | undefined;
-}
+import type { MethodKey, Procedure } from './members';
+import type { MethodSlot } from './slot';
 
 /** What a method needs to know of the proxy that it belongs to. */
-export interface Owner {
+export interface MethodOwner {
   readonly target: object;
   /** Whether another proxy has patched the same target for self-calls. */
-  shared: boolean;
+  sharesTarget: boolean;
 }
 
-/** What all the methods that have stood under one key of one proxy share. */
-export interface Seat {
-  readonly key: MethodKey;
-  /** The replacement, such as a spy, that is running now. The chain has been run for it already. */
-  replacement: Procedure | undefined;
-}
-
-let entered: Owner | undefined;
+let active: MethodOwner | undefined;
 
 /** Of the proxies that share a target, the one whose call is running now, up to its first `await`. */
-export function enteredOwner(): Owner | undefined {
-  return entered;
+export function activeOwner(): MethodOwner | undefined {
+  return active;
 }
 
 /** One method of one instance, with its chain. */
@@ -37,66 +25,54 @@ export class Method implements Callee {
   readonly #swapResolved: ((value: unknown) => unknown) | undefined;
 
   constructor(
-    readonly owner: Owner,
-    private readonly seat: Seat,
+    readonly owner: MethodOwner,
+    private readonly slot: MethodSlot,
     readonly body: Body,
     private readonly chain: Link | undefined,
     /** What callers get when it returns `this`: the proxy, or for self-calls the target, which has the `#private` members. */
-    private readonly face: object,
+    private readonly visibleThis: object,
     /** Whether it took the place of another, which it may call in turn. */
     private readonly isReplacement: boolean,
   ) {
     this.target = owner.target;
-    this.key = seat.key;
-    if (face !== this.target && Reflect.get(body.procedure, Symbol.toStringTag) === 'AsyncFunction') {
-      this.#swapResolved = (value) => (value === this.target ? face : value);
+    this.key = slot.key;
+    if (visibleThis !== this.target && body.isAsync) {
+      this.#swapResolved = (value) => (value === this.target ? visibleThis : value);
     }
   }
 
   /** Runs the chain, then the body. */
   call(receiver: unknown, args: readonly unknown[]): unknown {
     const { chain } = this;
-    const { replacement } = this.seat;
+    const { replacement } = this.slot;
     // A replacement that calls what it replaced is still in the same call.
     if (replacement !== undefined && replacement !== this.body.procedure) return this.#runTracked(receiver, args);
     if (chain === undefined) return this.invoke(receiver, args);
     const result = chain.interceptor.intercept(new Step(this, chain, receiver, args));
-    return result === this.target ? this.face : result;
+    return result === this.target ? this.visibleThis : result;
   }
 
   /** Runs the body alone. */
   invoke(receiver: unknown, args: readonly unknown[]): unknown {
-    return this.isReplacement || this.owner.shared ? this.#runTracked(receiver, args) : this.#run(receiver, args);
+    return this.isReplacement || this.owner.sharesTarget ? this.#runTracked(receiver, args) : this.#run(receiver, args);
   }
 
-  /** The function that the proxy hands out for this method. */
-  expose(): Procedure {
-    const { target, face } = this;
-    const { procedure } = this.body;
-    // eslint-disable-next-line @typescript-eslint/no-this-alias -- the function needs its caller's `this` as well.
-    const method = this;
-    function exposed(this: unknown, ...args: unknown[]): unknown {
-      if (new.target) return Reflect.construct(procedure, args, new.target);
-      return method.call(this === face || this === undefined ? target : this, args);
-    }
-    // A Proxy of the function would mimic it for less here, but would add a quarter to the time of every call.
-    Object.defineProperty(exposed, 'name', { value: procedure.name });
-    Object.defineProperty(exposed, 'length', { value: procedure.length });
-    if (procedure.prototype !== undefined) exposed.prototype = procedure.prototype;
-    return Object.setPrototypeOf(exposed, procedure);
+  /** The same as `call`, for a caller that has the proxy, or that has detached the method from it. */
+  callFromOutside(receiver: unknown, args: readonly unknown[]): unknown {
+    return this.call(receiver === this.visibleThis || receiver === undefined ? this.target : receiver, args);
   }
 
   #runTracked(receiver: unknown, args: readonly unknown[]): unknown {
-    const { seat } = this;
-    const { replacement } = seat;
-    const outer = entered;
-    seat.replacement = this.isReplacement ? this.body.procedure : undefined;
-    entered = this.owner;
+    const { slot } = this;
+    const { replacement } = slot;
+    const outer = active;
+    slot.replacement = this.isReplacement ? this.body.procedure : undefined;
+    active = this.owner;
     try {
       return this.#run(receiver, args);
     } finally {
-      seat.replacement = replacement;
-      entered = outer;
+      slot.replacement = replacement;
+      active = outer;
     }
   }
 
@@ -107,13 +83,15 @@ export class Method implements Callee {
       if (current !== procedure) return this.#runInstead(current, receiver, args);
     }
     const result = apply(procedure as (...args: unknown[]) => unknown, receiver, args);
-    if (result === this.target) return this.face;
+    if (result === this.target) return this.visibleThis;
     return this.#swapResolved !== undefined && isThenable(result) ? result.then(this.#swapResolved) : result;
   }
 
   #runInstead(procedure: Procedure, receiver: unknown, args: readonly unknown[]): unknown {
-    const body = { procedure, prototype: undefined };
-    return new Method(this.owner, this.seat, body, undefined, this.face, false).#run(receiver, args);
+    return new Method(this.owner, this.slot, bodyOf(procedure), undefined, this.visibleThis, false).#run(
+      receiver,
+      args,
+    );
   }
 }
 

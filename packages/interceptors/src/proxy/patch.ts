@@ -1,8 +1,12 @@
-import { lookUp, type Members, type MethodKey, type Procedure } from './members';
-import { enteredOwner, type Body, type Method, type Owner } from './method';
+import { bodyOf, type Body } from './body';
+import { lookUp, type MethodKey, type Procedure } from './members';
+import { activeOwner, type Method, type MethodOwner } from './method';
 
-/** An owner that can make the self-call form of a method. */
-export interface Patcher extends Owner {
+/** What a patch needs of the proxy that it belongs to. */
+export interface PatchOwner extends MethodOwner {
+  /** The patch that it installed last. */
+  latestPatch: SelfCallPatch | undefined;
+  /** Makes the form of a method that self-calls run. */
   selfMethod(key: MethodKey, body: Body, isReplacement: boolean): Method;
 }
 
@@ -13,22 +17,37 @@ const PATCH = /* @__PURE__ */ Symbol('patch');
  * calls never meet the proxy. A patch is an own property of the instance that stands in for the method instead.
  * It is a Proxy of the method, which is far cheaper to make than a function with the same name and length.
  */
-export class Patch implements ProxyHandler<Procedure> {
+export class SelfCallPatch implements ProxyHandler<Procedure> {
   readonly standIn: Procedure;
   #method: Method | undefined;
 
   constructor(
-    readonly owner: Patcher,
+    readonly owner: PatchOwner,
     private readonly key: MethodKey,
     readonly body: Body,
     private readonly isReplacement: boolean,
+    /** What the instance itself holds under `key` so far, if anything. */
+    private readonly own?: Procedure,
   ) {
     this.standIn = new Proxy(body.procedure, this);
   }
 
-  static of(value: Procedure): Patch | undefined {
+  /** The patch that `value` is the stand-in of. */
+  static of(value: Procedure): SelfCallPatch | undefined {
     const patch: unknown = Reflect.get(value, PATCH);
-    return patch instanceof Patch && patch.standIn === value ? patch : undefined;
+    return patch instanceof SelfCallPatch && patch.standIn === value ? patch : undefined;
+  }
+
+  install(): void {
+    const { owner, key, own, standIn: value } = this;
+    owner.latestPatch = this;
+    if (own === undefined) {
+      Object.defineProperty(owner.target, key, { value, writable: true, configurable: true });
+      return;
+    }
+    const earlier = SelfCallPatch.of(own)?.owner ?? owner;
+    if (earlier !== owner) earlier.sharesTarget = owner.sharesTarget = true;
+    Object.defineProperty(owner.target, key, { value });
   }
 
   get(procedure: Procedure, key: MethodKey): unknown {
@@ -37,38 +56,28 @@ export class Patch implements ProxyHandler<Procedure> {
 
   apply(_: Procedure, receiver: unknown, args: unknown[]): unknown {
     const { owner, key, body, isReplacement } = this;
-    const entered = enteredOwner();
+    const active = activeOwner();
     const method =
-      entered !== owner && entered?.target === owner.target
-        ? (entered as Patcher).selfMethod(key, body, isReplacement)
+      active !== owner && active?.target === owner.target
+        ? (active as PatchOwner).selfMethod(key, body, isReplacement)
         : (this.#method ??= owner.selfMethod(key, body, isReplacement));
     return method.call(receiver ?? owner.target, args);
   }
 }
 
-/**
- * Readies a patch for the method under `key`, and returns the function that installs it: one that fails must leave
- * none of the others behind. Returns `undefined` where the instance will not take one.
- */
-export function preparePatch(owner: Patcher, key: MethodKey, isReplacement: boolean): (() => void) | undefined {
+/** A patch for the method under `key`, yet to be installed, or `undefined` where the instance will not take one. */
+export function patchFor(owner: PatchOwner, key: MethodKey, isReplacement: boolean): SelfCallPatch | undefined {
   const { target } = owner;
   const found = lookUp(target, key);
   if (found === undefined || typeof found.descriptor.value !== 'function') return undefined;
   const { value: procedure, writable, configurable } = found.descriptor;
 
   if (found.holder !== target) {
-    if (!Object.isExtensible(target)) return undefined;
-    const body = { procedure, prototype: Object.getPrototypeOf(target) as Members };
-    const value = new Patch(owner, key, body, isReplacement).standIn;
-    return () => Object.defineProperty(target, key, { value, writable: true, configurable: true });
+    const body = bodyOf(procedure, Object.getPrototypeOf(target));
+    return Object.isExtensible(target) ? new SelfCallPatch(owner, key, body, isReplacement) : undefined;
   }
-
   if (!writable && !configurable) return undefined;
   // A patch takes the place of an earlier one, so that nothing is intercepted twice.
-  const earlier = Patch.of(procedure);
-  const patch = new Patch(owner, key, earlier?.body ?? { procedure, prototype: undefined }, isReplacement);
-  return () => {
-    if (earlier !== undefined && earlier.owner !== owner) earlier.owner.shared = owner.shared = true;
-    Object.defineProperty(target, key, { value: patch.standIn });
-  };
+  const body = SelfCallPatch.of(procedure)?.body ?? bodyOf(procedure);
+  return new SelfCallPatch(owner, key, body, isReplacement, procedure);
 }

@@ -12,42 +12,42 @@ export const HANDLER = /* @__PURE__ */ Symbol('handler');
  */
 export abstract class ShadowHandler implements ProxyHandler<object> {
   readonly proxy: object;
-  readonly #shadow: object;
+  /** The formal target, once anything has been copied to it. */
+  #filledShadow: object | undefined;
 
   constructor(readonly target: object) {
-    this.#shadow = shadowOf(target);
-    this.proxy = new Proxy(this.#shadow, this);
+    this.proxy = new Proxy(shadowOf(target), this);
   }
 
   /** What the proxy shows for a value that the target holds. */
   protected abstract show(key: MethodKey, value: unknown): unknown;
   /** What the target is to hold for a value that is written to the proxy. */
-  protected abstract store(key: MethodKey, value: unknown): unknown;
+  protected abstract store(key: MethodKey, value: unknown, how: 'assigned' | 'defined'): unknown;
   /** Called after a property was written or deleted through the proxy. */
   protected abstract changed(key: MethodKey): void;
 
   /** Whether the proxy has promised to show `value` itself under `key`, for good. */
   protected isPinnedTo(key: MethodKey, value: unknown): boolean {
-    const descriptor = Object.getOwnPropertyDescriptor(this.#shadow, key);
+    const descriptor = this.#filledShadow && Object.getOwnPropertyDescriptor(this.#filledShadow, key);
     return descriptor !== undefined && descriptor.value === value && isFinal(descriptor);
   }
 
   set(_: object, key: MethodKey, value: unknown, receiver: unknown): boolean {
     if (receiver !== this.proxy) return Reflect.set(this.target, key, value, receiver);
-    const done = Reflect.set(this.target, key, this.store(key, value));
+    const done = Reflect.set(this.target, key, this.store(key, value, 'assigned'));
     if (done && typeof value === 'function') this.changed(key);
     return done;
   }
 
   defineProperty(shadow: object, key: MethodKey, descriptor: PropertyDescriptor): boolean {
     const hasValue = 'value' in descriptor;
-    const stored = hasValue ? { ...descriptor, value: this.store(key, descriptor.value) } : descriptor;
+    const stored = hasValue ? { ...descriptor, value: this.store(key, descriptor.value, 'defined') } : descriptor;
     if (!Reflect.defineProperty(this.target, key, stored)) return false;
 
     const defined = Object.getOwnPropertyDescriptor(this.target, key);
     // The language compares a final value with the one that was given, so that one is shown as it is.
     if (hasValue && defined !== undefined && isFinal(defined)) {
-      return Reflect.defineProperty(shadow, key, { ...defined, value: descriptor.value });
+      return this.#copy(shadow, key, { ...defined, value: descriptor.value });
     }
     if (hasValue) this.changed(key);
     this.getOwnPropertyDescriptor(shadow, key);
@@ -67,7 +67,7 @@ export abstract class ShadowHandler implements ProxyHandler<object> {
       return undefined;
     }
     if ('value' in descriptor) descriptor.value = this.show(key, descriptor.value);
-    if (!descriptor.configurable) Object.defineProperty(shadow, key, descriptor);
+    if (!descriptor.configurable) this.#copy(shadow, key, descriptor);
     return descriptor;
   }
 
@@ -105,11 +105,16 @@ export abstract class ShadowHandler implements ProxyHandler<object> {
     return Reflect.construct(type, args, newTarget === this.proxy ? type : (newTarget as Procedure));
   }
 
+  #copy(shadow: object, key: MethodKey, descriptor: PropertyDescriptor): boolean {
+    this.#filledShadow = shadow;
+    return Reflect.defineProperty(shadow, key, descriptor);
+  }
+
   /** A proxy may only say that it cannot be extended if its formal target cannot, and has the same keys and prototype. */
   #lock(shadow: object): void {
     if (!Object.isExtensible(shadow)) return;
     for (const key of Reflect.ownKeys(this.target)) {
-      Object.defineProperty(shadow, key, this.getOwnPropertyDescriptor(shadow, key)!);
+      this.#copy(shadow, key, this.getOwnPropertyDescriptor(shadow, key)!);
     }
     Object.setPrototypeOf(shadow, this.getPrototypeOf());
     Object.preventExtensions(shadow);

@@ -1,9 +1,9 @@
-import type { Chains } from '../chains';
+import type { Chains, SelfCalled } from '../chains';
 import { invalid, typeName } from '../options';
 import { Interception } from './interception';
 import { carries } from './layers';
 import type { Members, MethodKey } from './members';
-import { preparePatch } from './patch';
+import { patchFor, SelfCallPatch } from './patch';
 
 /**
  * Refuses an instance that an option cannot be meant for. Conventions and decorators are let off: they speak of many
@@ -38,11 +38,14 @@ export function proxyFor(instance: unknown, chains: Chains, values: readonly unk
   const inner = Interception.of(instance);
   const interceptors = chains.interceptors(values);
 
-  chains.advice.forEach(({ behaviour, level }, index) => {
+  let applies = false;
+  for (let index = 0; index < interceptors.length; index++) {
+    const { behaviour, level } = chains.advice[index]!;
     const isPassedOver = level === 'convention' && typeof instance === 'function';
     if (isPassedOver || carries(inner?.layer, behaviour)) interceptors[index] = undefined;
-  });
-  if (interceptors.every((interceptor) => interceptor === undefined)) return instance;
+    applies ||= interceptors[index] !== undefined;
+  }
+  if (!applies) return instance;
 
   const handler = new Interception(inner?.target ?? instance, { chains, interceptors, inner: inner?.layer });
   if (chains.hasSelfCalls) patchSelfCalls(handler);
@@ -50,24 +53,27 @@ export function proxyFor(instance: unknown, chains: Chains, values: readonly unk
 }
 
 function patchSelfCalls(handler: Interception): void {
+  const patches = handler.layer.chains.selfCalled(handler.target).map((each) => preparePatch(handler, each));
+  // Only now, so that a refusal leaves the instance as it was.
+  for (const patch of patches) patch?.install();
+}
+
+function preparePatch(handler: Interception, { key, route, inherited }: SelfCalled): SelfCallPatch | undefined {
   const { target } = handler;
   const { chains, interceptors } = handler.layer;
-  const installers: (() => void)[] = [];
+  if (!route.self.some((index) => interceptors[index] !== undefined)) return undefined;
+  const value = (target as Members)[key];
+  if (typeof value !== 'function') return undefined;
 
-  for (const key of chains.selfCalled(target)) {
-    const applies = chains.route(key).self.some((index) => interceptors[index] !== undefined);
-    if (!applies || !hasMethod(target, key)) continue;
-    const install = preparePatch(handler, key, false);
-    if (install === undefined) {
-      throw invalid(
-        `self-calls of ${chains.component}.${String(key)} cannot be intercepted: ` +
-          'the instance is frozen or sealed, or the method is not an ordinary property.',
-        'Leave the instance open to change, or intercept outside calls only, with selfCalls: false.',
-      );
-    }
-    installers.push(install);
-  }
-  for (const install of installers) install();
+  // An instance that is as its class made it needs no descriptor read.
+  const isAsMade = inherited?.procedure === value && !Object.hasOwn(target, key) && Object.isExtensible(target);
+  const patch = isAsMade ? new SelfCallPatch(handler, key, inherited, false) : patchFor(handler, key, false);
+  if (patch !== undefined) return patch;
+  throw invalid(
+    `self-calls of ${chains.component}.${String(key)} cannot be intercepted: ` +
+      'the instance is frozen or sealed, or the method is not an ordinary property.',
+    'Leave the instance open to change, or intercept outside calls only, with selfCalls: false.',
+  );
 }
 
 function hasMethod(instance: object, key: MethodKey): boolean {
