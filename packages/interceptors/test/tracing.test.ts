@@ -15,16 +15,25 @@ class Stock {
   }
   async reserve(id) {
     await tick();
-    trace.getActiveSpan()?.setAttribute('id', id);
+    activeSpan()?.setAttribute('id', id);
     if (id < 0) throw new RangeError('no such item');
   }
 }
 
 function sdk() {
   const exporter = new InMemorySpanExporter();
-  const provider = new BasicTracerProvider({ spanProcessors: [new SimpleSpanProcessor(exporter)] });
+  const processor = new SimpleSpanProcessor(exporter);
+  const provider = new BasicTracerProvider({ spanProcessors: [processor] });
+  // Version 1 of the SDK takes it this way.
+  provider.addSpanProcessor?.(processor);
   return { provider, spans: () => exporter.getFinishedSpans() };
 }
+
+/** `getActiveSpan` came in version 1.2 of the API. */
+const activeSpan = () => trace.getSpan(context.active());
+
+/** Version 1 of the SDK has only `parentSpanId`. */
+const parentIdOf = (span) => span.parentSpanContext?.spanId ?? span.parentSpanId;
 
 let spans;
 beforeEach(() => {
@@ -56,7 +65,7 @@ describe('tracing', () => {
     class Checkout {
       constructor(readonly stock) {}
       @Traced() async buy(id) {
-        trace.getActiveSpan().setAttribute('id', id);
+        activeSpan().setAttribute('id', id);
         await tick();
         await this.pack(id);
       }
@@ -70,7 +79,7 @@ describe('tracing', () => {
       .resolve(Checkout);
     await Promise.all([1, 2, 3].map((id) => checkout.buy(id)));
 
-    const parentOf = (span) => spans().find((each) => each.spanContext().spanId === span.parentSpanContext?.spanId);
+    const parentOf = (span) => spans().find((each) => each.spanContext().spanId === parentIdOf(span));
     const leaves = spans().filter(({ name }) => name === 'Stock.reserve');
     expect(leaves.map(({ attributes }) => attributes.id)).toEqual([1, 2, 3]);
     for (const leaf of leaves) {
@@ -78,6 +87,58 @@ describe('tracing', () => {
       expect([parentOf(leaf).name, root.name, parentOf(root)]).toEqual(['Checkout.pack', 'Checkout.buy', undefined]);
       expect(root.attributes.id).toBe(leaf.attributes.id);
     }
+  });
+
+  it("keeps each caller's trace while it waits for work that another caller started", async () => {
+    class Prices {
+      loading;
+      @Traced() load() {
+        return (this.loading ??= tick());
+      }
+      @Traced() convert() {}
+      @Traced() async quote(id) {
+        activeSpan().setAttribute('id', id);
+        await this.load();
+        this.convert();
+      }
+    }
+    const prices = new Container().register(Prices).resolve(Prices);
+    await Promise.all([1, 2].map((id) => prices.quote(id)));
+
+    const childrenOf = (parent) => spans().filter((span) => parentIdOf(span) === parent.spanContext().spanId);
+    const quotes = spans().filter(({ name }) => name === 'Prices.quote');
+    expect(quotes.map((quote) => childrenOf(quote).map(({ name }) => name))).toEqual(
+      Array(2).fill(['Prices.load', 'Prices.convert']),
+    );
+  });
+
+  it('records with a provider that an SDK registered through a version of the API that this copy ignores', () => {
+    const key = Symbol.for('opentelemetry.js.api.1');
+    const globals = globalThis[key];
+    globalThis[key] = { ...globals, version: '0.1.0' };
+    try {
+      jest.isolateModules(() => {
+        const [api, core, tracing] = ['@opentelemetry/api', '@barbican/core', '@barbican/interceptors/tracing'].map(
+          (name) => jest.requireActual(name),
+        );
+        expect(api.trace.getTracer('own').startSpan('ignored').isRecording()).toBe(false);
+        new core.Container().register(core.Component.for(Stock).with(tracing.traced())).resolve(Stock).count();
+      });
+      expect(spans()).toMatchObject([{ name: 'Stock.count' }]);
+    } finally {
+      globalThis[key] = globals;
+    }
+  });
+
+  it('refuses an API from before startActiveSpan', () => {
+    jest.isolateModules(() => {
+      jest.doMock('@opentelemetry/api', () => ({ trace: { getTracer: () => ({ startSpan() {} }) } }));
+      expect(failureOf(() => jest.requireActual('@barbican/interceptors/tracing').Traced())).toMatchObject({
+        code: 'UNSUPPORTED_OPERATION',
+        message: expect.stringContaining('@opentelemetry/api 1.0 or later'),
+      });
+      jest.dontMock('@opentelemetry/api');
+    });
   });
 
   it('ends a span only when the call settles, and records a rejection', async () => {

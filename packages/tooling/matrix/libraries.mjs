@@ -43,7 +43,12 @@ export const libraries = {
 
   cockatiel: { oldest: '3.0.0', newest: '4.0.0', tests: ['interceptors/test/resilience'] },
 
-  '@opentelemetry/api': { oldest: '1.3.0', newest: '1.10.0', tests: ['interceptors/test/tracing'] },
+  '@opentelemetry/api': {
+    oldest: '1.0.0',
+    newest: '1.10.0',
+    tests: ['interceptors/test/tracing'],
+    with: { oldest: { '@opentelemetry/sdk-trace-base': '1.0.0', '@opentelemetry/context-async-hooks': '1.0.0' } },
+  },
 };
 
 /** What a column installs, as `{ package: version }`. */

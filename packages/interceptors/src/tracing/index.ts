@@ -1,9 +1,10 @@
 import { isDependency, type ComponentOption, type Dependency, type OptionDecorator } from '@barbican/core';
-import { SpanStatusCode, trace, type Attributes, type Span, type SpanKind, type Tracer } from '@opentelemetry/api';
+import { SpanStatusCode, type Attributes, type Span, type SpanKind, type Tracer } from '@opentelemetry/api';
 import { aspectDecorator, aspectOption, type Aspect } from '../aspect';
 import type { InterceptOptions, Invocation } from '../interceptor';
 import { checkParentheses, filterRules, invalid, readOptions, typeName, type Rule } from '../options';
 import { observe } from '../outcome';
+import { checkApiVersion, globalTracer } from './provider';
 
 /** What spans look like, and for which calls. */
 export interface TraceOptions<T = unknown> extends InterceptOptions<T> {
@@ -40,11 +41,11 @@ export function traced<T = unknown>(options: TraceOptions<NoInfer<T>> = {}): Com
 
 function tracing(options: Omit<TraceOptions, 'methods'>): Aspect {
   const { tracer, name, kind, attributes } = readOptions(options, rules, 'Traced');
+  checkApiVersion();
 
   const inSpan = (chosen: Tracer | undefined, invocation: Invocation): unknown => {
     const call = `${invocation.component}.${String(invocation.method)}`;
-    // Asked for at each call, because the global provider may be set, or swapped, at any time.
-    return (chosen ?? trace.getTracer('@barbican/interceptors')).startActiveSpan(
+    return (chosen ?? globalTracer()).startActiveSpan(
       name ?? call,
       { kind, attributes: { 'code.function.name': call, ...attributes } },
       (span) => observe(invocation, (failed, value) => end(span, failed, value)),
