@@ -1,4 +1,4 @@
-import { Component, named, optional, token } from '@barbican/core';
+import { Component, Container, named, optional, token } from '@barbican/core';
 import {
   createProxy,
   Intercept,
@@ -7,6 +7,7 @@ import {
   Logged,
   logged,
   Logger,
+  loggerPerComponent,
   type Interceptor,
   type Invocation,
 } from '@barbican/interceptors';
@@ -50,7 +51,15 @@ Component.for(Logger).instance(pino());
 Component.for(Logger).instance(console);
 interceptWhere((component) => component.label.endsWith('Service'), Audit, { selfCalls: true });
 export const proxy: Orders = createProxy(new Orders(), [new Audit()], { methods: ['find'] });
+orders.with(logged({ methods: (name) => name.startsWith('find') }));
+Intercept(Audit, { methods: (name) => /^find/.test(name) });
+interceptedBy({ intercept: ({ info }) => info?.services });
+new Container().install(loggerPerComponent());
+// An interceptor's own test may write an invocation by hand.
+new Audit().intercept({ target: {}, method: 'find', args: [], component: 'Orders', proceed() {} });
 
+// @ts-expect-error the test must answer at once
+orders.with(logged({ methods: async () => true }));
 // @ts-expect-error there is no such method
 orders.with(interceptedBy(Audit, { methods: ['fnd'] }));
 // @ts-expect-error a property is no method
