@@ -11,10 +11,13 @@ import {
   type Installer,
   type Key,
   type Registration,
+  type Wrapper,
 } from '@barbican/core';
 import { checkContainer, invalidArgument, kindOf } from '../bad-input';
 import { reasonOf } from '../failures';
-import { createMock, type Mocked } from './mock';
+import { defaultFor } from './defaults';
+import { createMock, type NewFunction } from './mock';
+import type { AnyFunction, Mocked, MockFunction } from './types';
 
 // eslint-disable-next-line @typescript-eslint/no-explicit-any -- each runner has its own type for an implementation
 type Maker = (implementation?: (...args: any[]) => any) => object;
@@ -29,14 +32,15 @@ let requested: Key | undefined;
  * node:test's `mock.fn`. An `optional` dependency stays missing, and so does a class that is resolved directly.
  */
 export function autoMock(maker: Maker): Installer {
-  const newFunction = usable(maker);
+  const make = usable(maker);
 
   return (container: Container) => {
     container.addLoader((key, { name, optional, consumer }) => {
-      const wraps = (): boolean =>
-        [consumer ?? [], container.components()].flat().some((each) => isWrappedBy(key, each));
-      const registration = (): Registration =>
-        registrationOf(key, () => (wraps() ? newFunction(letThrough) : newFunction()));
+      const newFunction: NewFunction = (member, real) => {
+        const wrappers = [consumer ?? [], container.components()].flat().flatMap((each) => wrappersNeeding(key, each));
+        return make(defaultFor(member, real, wrappers));
+      };
+      const registration = (): Registration => registrationOf(key, newFunction);
       const isSubject = consumer === undefined && typeof key === 'function';
       if (key !== requested && (optional || isSubject)) return undefined;
       if (name === undefined) return registration();
@@ -48,7 +52,7 @@ export function autoMock(maker: Maker): Installer {
 }
 
 /** An alias, because an instance or a factory would bring in the class's decorators: no mock should be started. */
-function registrationOf(key: Key, newFunction: () => object): Registration {
+function registrationOf(key: Key, newFunction: NewFunction): Registration {
   const mock = createMock(key, newFunction);
   return Component.for(key)
     .aliasOf(value(mock))
@@ -56,16 +60,11 @@ function registrationOf(key: Key, newFunction: () => object): Registration {
     .with((model) => model.annotate(Mock, mock));
 }
 
-function isWrappedBy(key: Key, { wrappers }: ComponentInfo): boolean {
+function wrappersNeeding(key: Key, { wrappers }: ComponentInfo): Wrapper[] {
   const needs = (dependency: Dependency): boolean =>
     dependency === key ||
     (!isKey(dependency) && dependency.kind === 'unlessCircular' && dependency.dependencies.some(needs));
-  return wrappers.some(({ dependencies }) => dependencies.some(needs));
-}
-
-/** What the mock of an interceptor or a transaction manager does. If it did nothing, the method under test would not run. */
-function letThrough(work?: (() => unknown) | { proceed?(): unknown }): unknown {
-  return typeof work === 'function' ? work() : work?.proceed?.();
+  return wrappers.filter(({ dependencies }) => dependencies.some(needs));
 }
 
 /** The mock that stands in for a key, or for `named(key, name)`. It is made now if nothing has needed it yet. */
@@ -109,8 +108,8 @@ function subjectOf(dependency: Dependency): { key: Key; name?: string } {
   throw invalidArgument(`mockOf() needs a key, but got ${given}.`, 'Pass a token, a class or named(key, name).');
 }
 
-/** Tries `maker` once, so that a bad one fails here and not in the middle of a test. */
-function usable(maker: Maker): Maker {
+/** Tries `maker`, so that a bad one fails here and not in the middle of a test. */
+function usable(maker: Maker): (implementation?: AnyFunction) => AnyFunction {
   if (typeof maker !== 'function') throw badMaker(kindOf(maker));
   let made: unknown;
   try {
@@ -118,11 +117,18 @@ function usable(maker: Maker): Maker {
   } catch (error) {
     // node:test's `fn` is a method. Looked up only now, so that other runners and browsers never load that module.
     const tracker = globalThis.process?.getBuiltinModule?.('node:test')?.mock;
-    if (tracker?.fn === maker) return (implementation) => tracker.fn(implementation);
+    if (tracker?.fn === maker) return usable((implementation) => tracker.fn(implementation));
     throw badMaker(`one that throws (${reasonOf(error)})`);
   }
   if (typeof made !== 'function') throw badMaker(`one that returns ${kindOf(made)}`);
-  return maker;
+
+  return (implementation) => {
+    if (implementation === undefined) return maker() as AnyFunction;
+    const fn = maker(implementation) as AnyFunction & Partial<MockFunction<AnyFunction>>;
+    // A maker such as `() => t.mock.fn()` drops the implementation.
+    if (maker.length === 0) (fn.mockImplementation ? fn : fn.mock)?.mockImplementation?.(implementation);
+    return fn;
+  };
 }
 
 function badMaker(given: string): Error {

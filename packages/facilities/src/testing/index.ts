@@ -1,2 +1,2 @@
 export { autoMock, mockOf } from './auto-mock';
-export type { Mocked, MockFunction } from './mock';
+export type { Mocked, MockFunction } from './types';

@@ -1,0 +1,34 @@
+// eslint-disable-next-line @typescript-eslint/no-explicit-any -- `Parameters` and `ReturnType` ask for it.
+export type AnyFunction = (...args: any[]) => any;
+
+/**
+ * The everyday part of the mock functions of jest, Vitest and node:test. Each runner has only its own share of it:
+ * the `mockXxx` methods are jest's and Vitest's, and the methods of `mock` are node:test's.
+ */
+export interface MockFunction<F extends AnyFunction> {
+  readonly mock: {
+    readonly calls: readonly (Parameters<F> & { readonly arguments: Parameters<F> })[];
+    callCount(): number;
+    mockImplementation(implementation: F): void;
+    mockImplementationOnce(implementation: F, onCall?: number): void;
+    resetCalls(): void;
+  };
+  mockImplementation(implementation: F): this;
+  mockImplementationOnce(implementation: F): this;
+  mockReturnValue(value: ReturnType<F>): this;
+  mockReturnValueOnce(value: ReturnType<F>): this;
+  mockResolvedValue(value: Awaited<ReturnType<F>>): this;
+  mockResolvedValueOnce(value: Awaited<ReturnType<F>>): this;
+  mockRejectedValue(error: unknown): this;
+  mockRejectedValueOnce(error: unknown): this;
+  mockClear(): this;
+  mockReset(): this;
+}
+
+type Members<T> = { -readonly [K in keyof T]: T[K] extends AnyFunction ? T[K] & MockFunction<T[K]> : T[K] };
+
+/** A `T` whose methods are mock functions, and whose other members can be assigned. */
+export type Mocked<T> = T extends AnyFunction
+  ? T & MockFunction<T>
+  : // Only the intersection keeps a class's private members, but it brings `readonly` back too.
+    Members<T> & (Members<T> extends T ? unknown : T);
