@@ -1,6 +1,6 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
-import { all, Component, Container, Resolver } from '@barbican/core';
-import { classes, ends, fields, gate, rejected, settle, thrown, tokens, wire } from './fixtures/kit';
+import { all, boundTo, Component, Container, lazy, pooled, Resolver } from '@barbican/core';
+import { classes, ends, fail, fields, gate, rejected, settle, thrown, tokens, wire } from './fixtures/kit';
 
 let log, A, B, C;
 beforeEach(() => {
@@ -105,6 +105,78 @@ describe('resolveAsync', () => {
     expect(log).toEqual(['+C', '+B', '-B', '-C']);
   });
 
+  it.each([
+    ['a transient', 'transient', []],
+    ['a transient with a lazy dependency', 'transient', [lazy(Cache)]],
+    ['what its graph shares', 'perResolve', []],
+    ['what is bound to it', undefined, []],
+  ])('fails without waiting for a slow singleton behind %s, which is then never built', async (_, lifestyle, more) => {
+    const broker = gate();
+    const container = new Container().register(
+      slow(Queue, () => broker.opened),
+      slow(Db, () => Promise.reject(new Error('denied')), [], 'transient'),
+      Component.for(Cache).instance(1),
+      wire(C, [], 'transient'),
+      wire(B, [C, Queue, ...more], lifestyle ?? boundTo(A)),
+      wire(A, [B, Db], 'transient'),
+    );
+    expect((await rejected(container.resolveAsync(A))).path).toEqual(['A', 'Db']);
+    expect(log).toEqual(['+C', '-C']);
+    broker.open('queue');
+    expect(await container.resolveAsync(Queue)).toBe('queue');
+    await container.dispose();
+    expect(log).toEqual(['+C', '-C']);
+  });
+
+  it.each(['singleton', 'scoped', pooled()])(
+    'lets a %p go on when the call that started it fails',
+    async (lifestyle) => {
+      const opening = gate();
+      const scope = new Container()
+        .register(
+          slow(Queue, () => opening.opened, [], lifestyle),
+          slow(Db, () => Promise.reject(new Error('denied'))),
+          wire(A, [Queue, Db], 'transient'),
+        )
+        .createScope();
+      await rejected(scope.resolveAsync(A));
+      const second = scope.resolveAsync(Queue);
+      opening.open('queue');
+      expect(await second).toBe('queue');
+    },
+  );
+
+  it('waits for a scoped construction in flight, however hot it is', async () => {
+    const connecting = gate();
+    const container = new Container().register(
+      slow(Db, () => connecting.opened),
+      wire(A, [Db], 'scoped'),
+    );
+    const request = (scope) => [connecting.opened.then(() => scope.resolveAsync(A)), scope.resolveAsync(A)];
+    const requests = Array.from({ length: 2200 }, () => Promise.all(request(container.createScope())));
+    connecting.open('db');
+    expect((await Promise.all(requests)).filter(([first, second]) => first !== second)).toEqual([]);
+  });
+
+  it('waits for a scoped construction that an earlier plan started', async () => {
+    const opening = gate();
+    const container = new Container().register(
+      slow(Db, () => opening.opened, [], 'transient'),
+      wire(A, [Db], 'scoped'),
+    );
+    const scope = container.createScope();
+    const first = scope.resolveAsync(A);
+    container.replace(
+      Component.for(Db)
+        .usingFactory(() => 'new')
+        .lifestyle('transient'),
+    );
+    for (let count = 0; count < 1100; count++) await container.createScope().resolveAsync(A);
+    const second = scope.resolveAsync(A);
+    opening.open('old');
+    expect(await second).toBe(await first);
+  });
+
   it('does not wait for an instance that a fluent hook returns', async () => {
     class Query {
       then() {}
@@ -119,6 +191,32 @@ describe('resolveAsync', () => {
   it('rejects, and never throws', async () => {
     expect((await rejected(new Container().resolveAsync(Db))).code).toBe('NOT_REGISTERED');
     expect((await rejected(new Container().resolveAsync(undefined))).code).toBe('INVALID_REGISTRATION');
+  });
+});
+
+describe('resolveMaybeAsync', () => {
+  it('gives a promise only while something has to be waited for', async () => {
+    const scope = new Container()
+      .register(
+        slow(Db, async () => 'db'),
+        wire(A, [Db], 'transient'),
+      )
+      .createScope();
+    const first = scope.resolveMaybeAsync(A);
+    expect(first).toBeInstanceOf(Promise);
+    expect((await first).args).toEqual(['db']);
+    expect(scope.resolveMaybeAsync(A).args).toEqual(['db']);
+  });
+
+  it('throws at once, unless the cleaning up has to be waited for', async () => {
+    const container = new Container().register(
+      wire(A, [B], 'transient').onCreate(fail('no')),
+      wire(B, [], 'transient'),
+      wire(C, [], 'transient').onCreate(fail('no')).onDestroy(settle),
+    );
+    expect(thrown(() => container.resolveMaybeAsync(A)).code).toBe('ACTIVATION_FAILED');
+    expect((await rejected(container.resolveMaybeAsync(C))).code).toBe('ACTIVATION_FAILED');
+    expect(ends(log)).toEqual(['A', 'B', 'C']);
   });
 });
 
@@ -187,6 +285,47 @@ describe('warmUp', () => {
     );
     expect((await rejected(container.warmUp())).path).toEqual(['Db']);
     expect(log).toEqual(['+A']);
+  });
+
+  it('reports every failure, once', async () => {
+    const container = new Container().register(
+      slow(Db, () => Promise.reject(new Error('down'))),
+      wire(A, [Db]),
+      wire(B).onCreate(fail('no')),
+      wire(C, [Cache]),
+    );
+    const error = await rejected(container.warmUp());
+    expect([error, ...error.errors].map(({ path }) => path)).toEqual([['Db'], ['B'], ['C', 'Cache']]);
+  });
+
+  it('names what it was waiting for when it is stopped, and keeps the failures so far', async () => {
+    const container = new Container().register(
+      wire(A, [Queue]),
+      slow(Queue, () => gate().opened),
+      slow(Db, () => Promise.reject(new Error('login refused'))),
+    );
+    const stopping = new AbortController();
+    const warming = rejected(container.warmUp({ signal: stopping.signal }));
+    await settle();
+    stopping.abort('too slow');
+    expect(await warming).toMatchObject({
+      code: 'ACTIVATION_FAILED',
+      path: ['Queue'],
+      cause: 'too slow',
+      errors: [{ path: ['Db'] }],
+      message: expect.stringMatching(/waited for Queue\.[^]*login refused/),
+    });
+    expect((await rejected(container.warmUp({ signal: stopping.signal }))).cause).toBe('too slow');
+  });
+
+  it('follows a registration that a constructor makes', async () => {
+    const container = new Container().register(
+      Component.for(Cache).usingFactory(() => container.register(slow(Db, async () => 'late').asDefault())),
+      wire(A, [Db]),
+      Component.for(Db).instance('early'),
+    );
+    await container.warmUp();
+    expect(container.resolve(A).args).toEqual(['late']);
   });
 });
 

@@ -1,3 +1,4 @@
+import { inspect } from 'node:util';
 import * as barbican from '@barbican/core';
 import { classes, thrown } from './fixtures/kit';
 
@@ -125,4 +126,39 @@ it('recognises what a second copy of core has made', () => {
   ]) {
     expect(thrown(use).message).toContain('second copy of @barbican/core');
   }
+});
+
+it('refuses a class that two copies of core have decorated, whichever came first', () => {
+  let other;
+  jest.isolateModules(() => (other = jest.requireActual('@barbican/core')));
+  const ours = jest.requireActual('@barbican/core');
+  const guard = (core, type) => core.decoratorFrom(() => {})(type.prototype, 'open', { value() {} });
+  const standard = (core, type) => {
+    const metadata = (type[Symbol.metadata] ??= {});
+    core.OnDestroy()(() => {}, { kind: 'method', name: 'open', metadata });
+  };
+  for (const decorate of [guard, standard]) {
+    for (const [first, second] of [
+      [ours, other],
+      [other, ours],
+    ]) {
+      const type = class Vault {};
+      decorate(first, type);
+      expect(() => (second.Injectable()(type), new second.Container().register(type))).toThrow('second copy');
+    }
+  }
+  // Nor is a hook skipped on what a factory makes, whose class is not known beforehand.
+  class Made {}
+  other.OnDestroy()(Made.prototype, 'close', { value() {} });
+  const Key = ours.token('Key');
+  const container = new Container().register(Component.for(Key).usingFactory(() => new Made()));
+  expect(() => container.resolve(Key)).toThrow('second copy');
+});
+
+it('can be printed, as can a scope, without showing its insides', () => {
+  const container = new Container().register(Good);
+  const scope = container.createScope();
+  expect(inspect({ container, scope })).toBe('{ container: Container {}, scope: Scope {} }');
+  expect(container[Symbol.for('chai/inspect')](2)).toBe('Container {}');
+  expect(JSON.stringify({ container, scope })).toBe('{"container":{},"scope":"[Scope]"}');
 });

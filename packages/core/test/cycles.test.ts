@@ -1,4 +1,4 @@
-import { all, Component, Container, forward, lazy, named, optional, Resolver, token } from '@barbican/core';
+import { all, Component, Container, forward, generic, lazy, named, optional, Resolver, token } from '@barbican/core';
 import { Author, Book } from './fixtures/circular/author';
 import { classes, classNamed, codesOf, ends, fields, rejected, settle, thrown, wire } from './fixtures/kit';
 
@@ -261,6 +261,15 @@ describe('depth', () => {
   it('stops loaders that never run out of things to load', () => {
     const container = new Container().addLoader((key) => Component.for(key).usingFactory((_) => 1, [token('Next')]));
     expect(thrown(() => container.resolve(token('First'))).code).toBe('TOO_DEEP');
+  });
+
+  it('stops a resolver that never runs out of generics to ask for', () => {
+    const [Level, Next] = [generic('Level'), token('Next')];
+    let count = 0;
+    const container = new Container()
+      .register(Component.for(Level).implementedBy(A, [Next]))
+      .addResolver((dependency) => (dependency === Next ? Level(++count) : undefined));
+    expect(thrown(() => container.resolve(Level(0))).code).toBe('TOO_DEEP');
   });
 
   it('is that of the deepest dependency, wherever it stands, and is reported where the limit is passed', () => {

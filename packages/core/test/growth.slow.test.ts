@@ -54,6 +54,10 @@ describe('the heap', () => {
     ['children', 20_000],
     ['released', 200_000],
     ['failures', 20_000],
+    ['replaced', 20_000],
+    ['emptied', 40_000],
+    ['inner', 200_000],
+    ['disposed', 60],
   ])('stays flat over %s, %i times', (work, count) => {
     const output = execFileSync(process.execPath, [
       '--expose-gc',

@@ -339,6 +339,20 @@ describe('pooled', () => {
     expect(ends(log)).toEqual(['Loop', 'Loop']);
   });
 
+  it('does not wait for itself when a failed lazy call gives back the very instance that made it', async () => {
+    const log = [];
+    const [Loop, User] = classes('Loop User', log);
+    const container = new Container().register(
+      wire(Loop, [lazy(User)], pooled({ max: 1 })),
+      wire(User, [Loop, Loop], 'transient').onCreate(settle),
+    );
+    const first = container.resolve(Loop);
+    await container.release(first);
+    expect(thrown(first.args[0]).code).toBe('ASYNC_REQUIRED');
+    await container.dispose();
+    expect(ends(log)).toEqual(['User', 'Loop', 'Loop']);
+  });
+
   it('pools async components', async () => {
     let count = 0;
     const container = new Container().register(

@@ -1,7 +1,7 @@
 import { all, Component, Container, lazy, parameter, token, value } from '@barbican/core';
 import { classes, classNamed, ends, fields, thrown, wire } from './fixtures/kit';
 
-// The whole suite also runs on each tier from its first call. These tests cover the way from one tier to the next.
+// The whole suite also runs compiled from the first call. These tests cover the way from the interpreter to compiled code.
 
 const HOT = 1100;
 const heat = (act) => Array.from({ length: HOT }, act).at(-1);

@@ -1,21 +1,25 @@
 import { describe, inspect } from '../diagnostics/describe';
 import { survey } from '../diagnostics/diagnose';
 import { toError } from '../diagnostics/messages';
+import { classRemedies } from '../diagnostics/remedies';
 import type { Description, Diagnosis, Inspection } from '../diagnostics/reports';
 import { checkFunction, checkSettings, invalid, suggest } from '../errors/bad-input';
 import { BarbicanError, lines, type Finding } from '../errors/barbican-error';
+import { defer } from '../execution/deferred';
+import { ScopeState } from '../execution/scopes';
+import { warmUp, type Signal } from '../execution/warm-up';
 import type { Arguments, Dependency, Resolver } from '../keys/dependency';
 import { checkKey, type Class, type Key } from '../keys/key';
 import type { ComponentInfo, ComponentOption } from '../model/component';
-import { containers } from '../ownership/duty';
-import { ScopeLifetime } from '../ownership/lifetimes';
+import { containers } from '../ownership/owned-instance';
 import type { Registrable } from '../registration/classes';
 import type { Check, ContainerEvents, DependencyResolver, Loader, Points, Selector } from '../registration/extensions';
 import { exactly } from '../registration/model';
 import type { Registration } from '../registration/registration';
 import { replace } from '../registration/replace';
 import { runInstaller } from './installer';
-import { Kernel } from './kernel';
+import { printAs } from './printing';
+import { RootScope } from './root-scope';
 import { ContainerScope, type Scope } from './scope';
 
 /** How a container runs. Its children run the same way. */
@@ -31,39 +35,44 @@ export type Installer = ((container: Container) => unknown) | { install(containe
 
 const EVENTS = ['registered', 'created', 'destroyed'];
 
-function rootKernel(options: ContainerOptions): Kernel {
+function createRoot(options: ContainerOptions): RootScope {
   checkSettings(options, 'new Container()', ['codegen', 'onWarning']);
   const { codegen = true, onWarning = ({ message }) => console.warn(message) } = options;
   checkFunction(onWarning, 'The onWarning of new Container()');
-  return Kernel.create(undefined, !!codegen, onWarning);
+  return RootScope.create(undefined, { codegen: !!codegen, warn: onWarning, defer });
 }
 
 /** Knows the components of an application, builds graphs of them, and disposes what it has built. */
 export class Container implements Resolver, Disposable, AsyncDisposable {
-  readonly #kernel: Kernel;
+  readonly #root: RootScope;
 
   constructor(options: ContainerOptions = {}) {
-    this.#kernel = options instanceof Kernel ? options : rootKernel(options);
-    this.#kernel.planner.container = this;
-    containers.set(this, this.#kernel.lifetime);
+    this.#root = options instanceof RootScope ? options : createRoot(options);
+    this.#root.planner.container = this;
+    containers.set(this, this.#root.state);
+  }
+
+  /** The container that made this one with `createChild()`. */
+  get parent(): Container | undefined {
+    return this.#root.planner.parent?.container as Container | undefined;
   }
 
   /** Adds classes, registrations, conventions and lists of them: all, or none if one is refused. */
   register(...items: Registrable[]): this {
-    this.#kernel.registry().register(items);
+    this.#root.registry().register(items);
     return this;
   }
 
   /** Puts a component in the place of those of its services, or of the one with its name. Decorators stay. */
   // eslint-disable-next-line @typescript-eslint/no-explicit-any -- a registration of any type will do
   replace(item: Registration<any> | Class): this {
-    replace(this.#kernel.registry(), item);
+    replace(this.#root.registry(), item);
     return this;
   }
 
   /** Runs installers in order. If one throws, what they have all registered and plugged in is taken back. */
   install(...installers: (Installer | readonly Installer[])[]): this {
-    this.#kernel
+    this.#root
       .registry()
       .journal.atomically(() => installers.flat().forEach((installer) => runInstaller(installer, this)));
     return this;
@@ -71,59 +80,68 @@ export class Container implements Resolver, Disposable, AsyncDisposable {
 
   /** Builds or finds what `dependency` gives. `args` fill the parameters of a transient root. */
   resolve<T>(dependency: Dependency<T>, args?: Arguments): T {
-    return this.#kernel.resolve(dependency, args);
+    return this.#root.resolve(dependency, args);
   }
 
   /** The same as `resolve`, awaiting async factories and init hooks. */
   resolveAsync<T>(dependency: Dependency<T>, args?: Arguments): Promise<T> {
-    return this.#kernel.resolveAsync(dependency, args);
+    return this.#root.resolveAsync(dependency, args);
+  }
+
+  /** The same as `resolveAsync`, but it gives the instance itself, or throws at once, when nothing has to be waited for. */
+  resolveMaybeAsync<T>(dependency: Dependency<T>, args?: Arguments): T | Promise<T> {
+    return this.#root.resolveMaybeAsync(dependency, args);
   }
 
   /** Every component of `key`, in order. */
   resolveAll<T>(key: Key<T>): T[] {
-    return this.#kernel.resolveAll(key);
+    return this.#root.resolveAll(key);
   }
 
   /** Ends an instance that was resolved here, with all that was made for it alone. Anything else is left as it is. */
   release(instance: unknown): Promise<void> {
-    return this.#kernel.release(instance);
+    return this.#root.release(instance);
   }
 
   /** Whether a component is registered for `key`, here or in a parent. Resolvers and loaders are not asked. */
   has(key: Key): boolean {
-    return this.#kernel.has(key);
+    return this.#root.has(key);
   }
 
   /** Fills the `@Inject` fields of an object that was made elsewhere, and returns it. */
   injectInto<T extends object>(object: T): T {
-    return this.#kernel.injectInto(object);
+    return this.#root.injectInto(object);
   }
 
-  /** Builds every singleton, concurrently where they are async. After that, `resolve` can give them all. */
-  warmUp(): Promise<void> {
-    return this.#kernel.warmUp();
+  /**
+   * Builds every singleton, concurrently where they are async. After that, `resolve` can give them all. If `signal` is
+   * aborted, it rejects at once, with the names of the singletons that it was waiting for and the failures so far.
+   */
+  async warmUp(options: { readonly signal?: Signal } = {}): Promise<void> {
+    checkSettings(options, 'warmUp()', ['signal']);
+    return warmUp(this.#root.state, this.#root.open(), options.signal);
   }
 
   /** Opens a scope. Dispose it when its work is done. */
   createScope(): Scope {
-    const kernel = this.#kernel;
-    return new ContainerScope(new ScopeLifetime(kernel.lifetime), kernel.open());
+    const root = this.#root;
+    return new ContainerScope(new ScopeState(root.state, root.state), root.open());
   }
 
   /** Makes a container that sees this one's components and may shadow them. It ends with this one at the latest. */
   createChild(): Container {
-    return new Container(this.#kernel.createChild() as ContainerOptions);
+    return new Container(this.#root.createChild() as ContainerOptions);
   }
 
   /** Finds every wiring error and warning, and constructs nothing. */
   diagnose(): Diagnosis {
-    const { errors, warnings } = survey(this.#kernel.planner);
+    const { errors, warnings } = survey(this.#root.planner);
     return { errors, warnings };
   }
 
   /** Throws every wiring error at once, as `VERIFICATION_FAILED`. It constructs nothing. */
   verify(): void {
-    const { errors } = this.diagnose();
+    const { errors } = survey(this.#root.planner, false);
     if (errors.length === 0) return;
     const message = lines(`${errors.length} wiring error(s).`, ...errors.map((error) => error.message));
     throw new BarbicanError('VERIFICATION_FAILED', message, { errors: errors.map((error) => toError(error)) });
@@ -131,12 +149,12 @@ export class Container implements Resolver, Disposable, AsyncDisposable {
 
   /** The whole graph, with its errors and warnings, as plain data. */
   describe(): Description {
-    return describe(this.#kernel.planner);
+    return describe(this.#root.planner);
   }
 
   /** This container's own components in the order of registration or, given a key, all that it sees for it, winner first. */
   components(key?: Key): readonly ComponentInfo[] {
-    const { planner } = this.#kernel;
+    const { planner } = this.#root;
     if (key === undefined) return planner.ownModels().filter((model) => !model.isOpen);
     checkKey(key, 'The argument of components()');
     return [...planner.registry.candidates(key)];
@@ -144,20 +162,20 @@ export class Container implements Resolver, Disposable, AsyncDisposable {
 
   /** What one component depends on, and whether it could be resolved now. */
   inspect(component: ComponentInfo): Inspection {
-    return inspect(this.#kernel.planner, exactly(component));
+    return inspect(this.#root.planner, exactly(component));
   }
 
   /** Applies `option` to every component, here and in children: those registered so far, and those to come. */
   contribute(option: ComponentOption): this {
     checkFunction(option, 'The argument of contribute()');
-    this.#kernel.contribute(option);
+    this.#root.contribute(option);
     return this;
   }
 
   /** Lets `resolver` answer dependencies before the registered components do, once, when each plan is made. */
   addResolver(resolver: DependencyResolver): this {
     checkFunction(resolver, 'The argument of addResolver()');
-    this.#kernel.extend('resolvers', resolver);
+    this.#root.extend('resolvers', resolver);
     return this;
   }
 
@@ -165,21 +183,21 @@ export class Container implements Resolver, Disposable, AsyncDisposable {
   addSelector(key: Key, select: Selector): this {
     checkKey(key, 'The key of addSelector()');
     checkFunction(select, 'The second argument of addSelector()');
-    this.#kernel.extend('selectors', { key, select });
+    this.#root.extend('selectors', { key, select });
     return this;
   }
 
   /** Lets `loader` register a component, in this container, when nothing provides a key. */
   addLoader(loader: Loader): this {
     checkFunction(loader, 'The argument of addLoader()');
-    this.#kernel.extend('loaders', loader);
+    this.#root.extend('loaders', loader);
     return this;
   }
 
   /** Adds what `check` finds to `diagnose()`, `verify()` and `describe()`. It is given the container, or the child, that is being diagnosed. */
   addCheck(check: (container: Container) => ReturnType<Check>): this {
     checkFunction(check, 'The argument of addCheck()');
-    this.#kernel.extend('checks', check);
+    this.#root.extend('checks', check);
     return this;
   }
 
@@ -187,18 +205,18 @@ export class Container implements Resolver, Disposable, AsyncDisposable {
   on<E extends keyof ContainerEvents>(event: E, listener: (event: ContainerEvents[E]) => void): () => void {
     if (!EVENTS.includes(event)) throw invalid(`there is no event "${String(event)}".`, suggest(String(event), EVENTS));
     checkFunction(listener, 'The listener of on()');
-    return this.#kernel.extend(event, listener as Points[E]);
+    return this.#root.extend(event, listener as Points[E]);
   }
 
   /** Runs and awaits `hook` when `dispose()` is called, while everything still works. Returns the function that removes it. */
   beforeDispose(hook: () => unknown): () => void {
     checkFunction(hook, 'The argument of beforeDispose()');
-    return this.#kernel.beforeDispose(hook);
+    return this.#root.beforeDispose(hook);
   }
 
   /** Ends open scopes and children, then all that it owns, consumers first. It runs at once, up to the first async disposer. */
   dispose(): Promise<void> {
-    return this.#kernel.dispose();
+    return this.#root.dispose();
   }
 
   /** For `await using`. */
@@ -208,6 +226,12 @@ export class Container implements Resolver, Disposable, AsyncDisposable {
 
   /** For `using`. If it meets an async disposer, the disposal goes on, and this throws `ASYNC_REQUIRED`. */
   [Symbol.dispose](): void {
-    this.#kernel[Symbol.dispose]();
+    this.#root[Symbol.dispose]();
   }
 }
+
+printAs(Container.prototype, 'Container');
+classRemedies.set(
+  Container,
+  'Depend on Resolver or a typed factory instead, or register Component.for(Container).instance(container).',
+);

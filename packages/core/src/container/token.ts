@@ -12,7 +12,7 @@ export function token<T>(
   options: {
     /** What the error advises when nothing provides it. */
     readonly remedy?: string;
-    /** Makes its value, once, for a container in which nothing provides it. The container does not dispose that value. */
+    /** Makes its value, once for each container or child in which nothing provides it. That value is not disposed. */
     readonly fallback?: (container: Container) => T;
   } = {},
 ): Token<T> {

@@ -8,6 +8,7 @@ import type { ComponentModel, Field } from '../model/component';
 // Standard decorators get a metadata object only where this symbol exists, and Node does not have it yet.
 const METADATA = ((Symbol as { metadata?: symbol }).metadata ??= Symbol.for('Symbol.metadata'));
 const DECORATED = Symbol.for('barbican.decorated');
+const HIDDEN: PropertyDescriptor = {};
 
 /** Where a decorator made by `decoratorFrom()` stands. */
 export interface DecoratorSite {
@@ -51,9 +52,10 @@ const records = new WeakMap<object, ClassRecord>();
 export function recordOn(holder: object): ClassRecord {
   let record = records.get(holder);
   if (!record) {
+    // The mark lets another copy of core tell that it cannot read this class's decorators.
+    if (Object.hasOwn(holder, DECORATED)) throw foreign('Another decorator of this class');
+    Reflect.defineProperty(holder, DECORATED, HIDDEN);
     records.set(holder, (record = {}));
-    // Lets another copy of core tell that it cannot read this class's decorators.
-    Reflect.defineProperty(holder, DECORATED, {});
   }
   return record;
 }
@@ -61,10 +63,11 @@ export function recordOn(holder: object): ClassRecord {
 export function recordOf(type: Class): ClassRecord | undefined {
   const direct = records.get(type);
   const metadata = Object.hasOwn(type, METADATA) ? (type as unknown as Record<symbol, object | null>)[METADATA] : null;
-  const record = (metadata && records.get(metadata)) ?? direct;
-  if (!record && (Object.hasOwn(type, DECORATED) || (metadata && Object.hasOwn(metadata, DECORATED)))) {
+  const shared = metadata ? records.get(metadata) : undefined;
+  if ((!direct && Object.hasOwn(type, DECORATED)) || (!shared && metadata && Object.hasOwn(metadata, DECORATED))) {
     throw foreign(`A decorator of ${nameOf(type)}`);
   }
+  const record = shared ?? direct;
   return direct && record !== direct ? { ...record, ...direct } : record;
 }
 

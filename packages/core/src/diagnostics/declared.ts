@@ -16,7 +16,7 @@ export function parametersOf(node: Node): string[] {
 export function keysOf(node: Node): Key[] {
   const keys = (dependency: Dependency): Key[] => {
     const subject = subjectOf(dependency);
-    if (isKey(subject)) return [node.unit.model.close(subject)];
+    if (isKey(subject)) return [node.binding.model.close(subject)];
     if (subject.kind === 'unlessCircular') return subject.dependencies.flatMap(keys);
     return subject.kind === 'custom' ? subject.targets.flatMap((target) => keys(target.dependency)) : [];
   };

@@ -12,19 +12,19 @@ import type { ComponentDescription, Description, Inspection } from './reports';
 export function describe(planner: Planner): Description {
   const { registry } = planner;
   const { nodes, errors, culprits, warnings } = survey(planner);
-  const ids = new Map(nodes.map(({ unit }, id) => [unit.model, id]));
+  const ids = new Map(nodes.map(({ binding }, id) => [binding.model, id]));
   const idsOf = (models: readonly Model[]): number[] => models.flatMap((model) => ids.get(model) ?? []);
   const errorsOf = groupBy(culprits.keys(), (index) => culprits[index]);
 
   const components = nodes.map((node, id): ComponentDescription => {
-    const { model } = node.unit;
+    const { model } = node.binding;
     const bySite = groupBy(node.references, ({ site }) => site);
     const dependencies = node.dependencies.map((dependency, site) => {
       const references: Reference[] = bySite.get(site) ?? [];
       return {
         site: siteName(node, site),
         dependency: dependencyName(dependency),
-        targets: [...new Set(idsOf(references.map(({ target }) => target.unit.model)))],
+        targets: [...new Set(idsOf(references.map(({ target }) => target.binding.model)))],
         deferred: node.edges[site]!.kind === 'deferred',
       };
     });
@@ -37,7 +37,7 @@ export function describe(planner: Planner): Description {
       source: node.source.kind,
       lifestyle: node.lifestyle.name,
       precedence: model.precedence,
-      inherited: node.unit.registry !== registry,
+      inherited: node.binding.registry !== registry,
       closes: (model.closes && ids.get(model.closes)) ?? null,
       dependencies: dependencies.filter((_, site) => !(node.edges[site] as { shut?: boolean }).shut),
       annotations: Object.fromEntries(shown.map(([key, value]) => [key.name, key.describe!(value)])),
@@ -45,7 +45,7 @@ export function describe(planner: Planner): Description {
     };
   });
 
-  const services = [...new Set(nodes.flatMap(({ unit }) => unit.model.services))].map((key) => {
+  const services = [...new Set(nodes.flatMap(({ binding }) => binding.model.services))].map((key) => {
     const candidates = registry.candidates(key);
     const family = familyOf(key);
     return {
@@ -60,12 +60,11 @@ export function describe(planner: Planner): Description {
 }
 
 export function inspect(planner: Planner, dependency: Dependency): Inspection {
-  const { edges, fault } = planner.plan(dependency);
+  const { root: node, fault } = planner.plan(dependency);
   const error = fault && explain(fault, new Suspects(planner.registry));
-  const node = edges[0]!;
   if (node.kind !== 'component') return { dependencies: [], keys: [], parameters: [], error };
   const dependencies = node.references.map(({ target, site, route }) => ({
-    component: target.unit.model,
+    component: target.binding.model,
     deferred: route.deferred,
     field: node.isField(site),
   }));

@@ -1,10 +1,11 @@
 import { nearest } from '../errors/bad-input';
 import { BarbicanError, lines, messageOf, type Finding } from '../errors/barbican-error';
 import { nameOf } from '../keys/key';
+import { scoped, singleton } from '../lifestyles/lifestyle';
 import { MAX_DEPTH, type Fault, type Node } from '../planning/plan';
 import { metadataRemedy, type Suspects } from './remedies';
 
-/** What a message says: what happened, what the chain ends in beyond its components, and how to mend it. */
+/** What a message says: what happened, what the chain ends in beyond its components, and how to fix it. */
 type Wording = [what: string, leaf: string | undefined, remedy: string | undefined];
 
 /** Puts a fault into words. `above` are the consumers that lead to the start of its trail. */
@@ -14,9 +15,11 @@ export function explain(fault: Fault, suspects: Suspects, above: readonly Node[]
   const [what, leaf, remedy] = wording(fault, nodes, suspects);
   const path = nodes.map((node) => node.label);
 
-  // Injection points are shown from the component that has to be mended on.
+  // Injection points are shown from the component that has to be fixed on.
   const first =
-    problem.code === 'CYCLE' ? nodes.findIndex(({ unit }) => unit === nodes.at(-1)?.unit) : nodes.indexOf(culprit!);
+    problem.code === 'CYCLE'
+      ? nodes.findIndex(({ binding }) => binding === nodes.at(-1)?.binding)
+      : nodes.indexOf(culprit!);
   const steps = nodes.map((node, index) => {
     const next = nodes[index + 1];
     const site = next ? node.references.find(({ target }) => target === next)?.site : fault.site;
@@ -58,17 +61,17 @@ function nodesOf({ problem, trail }: Fault, above: readonly Node[]): Node[] {
   if (problem.code !== 'CYCLE') return nodes;
   // Wherever the way in meets the cycle, once round is enough.
   const seen = new Set<unknown>();
-  const again = nodes.findIndex(({ unit }) => seen.size === seen.add(unit).size);
+  const again = nodes.findIndex(({ binding }) => seen.size === seen.add(binding).size);
   return again < 0 ? nodes : nodes.slice(0, again + 1);
 }
 
-function wording({ problem, culprit }: Fault, nodes: readonly Node[], suspects: Suspects): Wording {
+function wording({ problem, culprit, asker }: Fault, nodes: readonly Node[], suspects: Suspects): Wording {
   const last = nodes.at(-1);
   const label = last?.label ?? 'the dependency';
   switch (problem.code) {
     case 'NOT_REGISTERED': {
       const { key, name } = problem;
-      const remedy = suspects.remedyFor(key, name, last?.unit.model, last?.unit.registry);
+      const remedy = suspects.remedyFor(key, name, last?.binding.model, last?.binding.registry);
       return [
         `nothing provides ${nameOf(key)}${name === undefined ? '' : ` under the name "${name}"`}.`,
         nameOf(key),
@@ -79,11 +82,11 @@ function wording({ problem, culprit }: Fault, nodes: readonly Node[], suspects: 
       return [
         `nothing says what to pass to the constructor of ${label}.`,
         undefined,
-        metadataRemedy(problem.emitted, last!.unit.model.implementation),
+        metadataRemedy(problem.emitted, last!.binding.model.implementation),
       ];
     case 'MISSING_PARAMETER': {
       const { name, given = [] } = problem;
-      const near = nearest(name, [...given, ...(last?.unit.model.parameters.keys() ?? [])]);
+      const near = nearest(name, [...given, ...(last?.binding.model.parameters.keys() ?? [])]);
       const remedy = near
         ? `It is given "${near}": is that misspelt?`
         : `Give it one with .dependsOn({ ${name}: … }) or in configuration; a transient also takes arguments from its caller.`;
@@ -94,7 +97,7 @@ function wording({ problem, culprit }: Fault, nodes: readonly Node[], suspects: 
     case 'INVALID_REGISTRATION':
       return [problem.complaint, undefined, undefined];
     case 'CYCLE':
-      return [`${label} depends on itself.`, undefined, CYCLE_REMEDIES[problem.kind]];
+      return [`${label} depends on itself.`, undefined, cycleRemedy(problem.kind, nodes)];
     case 'CAPTIVE_DEPENDENCY': {
       const holder = `${culprit!.label} (${culprit!.lifestyle.name})`;
       const shorten = `Make ${culprit!.label} scoped or transient, or`;
@@ -132,7 +135,9 @@ function wording({ problem, culprit }: Fault, nodes: readonly Node[], suspects: 
         : [
             `${label} is ${last!.lifestyle.name}, and there is no scope.`,
             undefined,
-            'Resolve from container.createScope().',
+            asker
+              ? `${asker} asked for it from outside one: resolve ${asker} from a scope, as a scoped or transient component.`
+              : 'Resolve from container.createScope().',
           ];
     }
     case 'TOO_DEEP':
@@ -145,7 +150,7 @@ function wording({ problem, culprit }: Fault, nodes: readonly Node[], suspects: 
       return [
         `${label} is built asynchronously.`,
         undefined,
-        'Use resolveAsync(), or await container.warmUp() first if it is a singleton.',
+        `${asker ? `Give ${asker} an async factory method, such as createsAsync()` : 'Use resolveAsync()'}, or await container.warmUp() first if it is a singleton.`,
       ];
     case 'DISPOSED':
       return [
@@ -158,9 +163,12 @@ function wording({ problem, culprit }: Fault, nodes: readonly Node[], suspects: 
   }
 }
 
-const CYCLE_REMEDIES = {
-  constructor: 'Break the cycle: make one of these dependencies lazy(), or move it to a field.',
-  field:
-    'Fields close a cycle only among singleton or scoped components: change the lifestyles, or make one dependency lazy().',
-  runtime: 'It was asked for while it was still being built: call the lazy(), factory or Resolver after construction.',
-};
+function cycleRemedy(kind: 'constructor' | 'field' | 'runtime', nodes: readonly Node[]): string {
+  if (kind === 'runtime')
+    return 'It was asked for while it was still being built: call the lazy(), factory or Resolver after construction.';
+  if (kind === 'field')
+    return 'Fields close a cycle only among singleton or scoped components: change the lifestyles, or make one dependency lazy().';
+  const members = nodes.slice(nodes.indexOf(nodes.at(-1)!));
+  const takesField = members.every(({ lifestyle }) => lifestyle === singleton || lifestyle === scoped);
+  return `Break the cycle: make one of these dependencies lazy()${takesField ? ', or move it to a field' : ''}.`;
+}

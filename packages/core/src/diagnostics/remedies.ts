@@ -4,9 +4,12 @@ import { isClass, nameOf, type Class, type Key } from '../keys/key';
 import type { Model } from '../registration/model';
 import type { Registry } from '../registration/registry';
 
+/** What to advise for classes that nobody should register. */
+export const classRemedies = new WeakMap<Key, string>();
+
 /** Finds the likely cause of a missing key among what is registered. It indexes once, however many keys are missing. */
 export class Suspects {
-  private index: { byName: Map<string, [Key, Model][]>; byClass: Map<unknown, Model> } | undefined;
+  private index: { byName: Map<string, [Key, Model][]>; byClass: Map<Class, Model> } | undefined;
 
   /** Comparing names takes time in proportion to the container, so only the first few keys get it. */
   private searches = 20;
@@ -17,8 +20,9 @@ export class Suspects {
   remedyFor(key: Key, name: string | undefined, consumer: Model | undefined, home = this.registry): string {
     const label = nameOf(key);
     const candidates = home.candidates(key);
-    if (home !== this.registry && this.registry.candidates(key).length > candidates.length) {
-      return `${label} is registered in a child container, but ${consumer!.label} belongs to its parent, and gets only the parent's dependencies.`;
+    const isInherited = home !== this.registry;
+    if (isInherited && this.registry.candidates(key).length > candidates.length) {
+      return `${label} is registered in a child container, but ${consumer!.label} belongs to its parent, and gets only the parent's dependencies. Register ${label} in the parent, or its consumers in the child too.`;
     }
     if (name !== undefined && candidates.length > 0) {
       const names = candidates.flatMap((model) => model.name ?? []);
@@ -33,23 +37,31 @@ export class Suspects {
       const kind = isClass(namesake) ? 'class' : 'token';
       return `${provider.label} provides a different ${kind} that is also called "${label}": import the same ${kind} in both files.`;
     }
-    const implemented = byClass.get(key);
+    const implemented = byClass.get(key as Class);
     if (implemented) {
       const service = nameOf(implemented.services[0]!);
       return `${label} is registered only as the implementation of ${service}: depend on that, or list both in Component.for().`;
     }
-    if (isClass(key) && recordOf(key)?.identity) {
-      return `${label} is @Injectable, but that does not register it: call container.register(${label}), or install autoRegister().`;
+    const container = isInherited ? 'parent' : 'container';
+    if (name === undefined && isClass(key) && recordOf(key)?.identity) {
+      return `${label} is @Injectable, but that does not register it: call ${container}.register(${label}), or install autoRegister().`;
     }
-    if (typeof key === 'object' && key.remedy) return key.remedy;
-    const near = this.searches-- > 0 ? nearest(label, byName.keys()) : undefined;
-    const how = isClass(key) ? label : `Component.for(${label}).implementedBy(…)`;
-    return `Register it: container.register(${how}).${near ? ` Or did you mean ${near}?` : ''}`;
+    const own = typeof key === 'object' ? key.remedy : classRemedies.get(key);
+    if (own) return own;
+    const searches = this.searches-- > 0;
+    const subclass = searches && isClass(key) && [...byClass.keys()].find((type) => type.prototype instanceof key);
+    const near = searches ? nearest(label, byName.keys()) : undefined;
+    let how = `Component.for(${label})`;
+    if (subclass) how += `.aliasOf(${nameOf(byClass.get(subclass)!.services[0]!)})`;
+    else if (!isClass(key)) how += '.implementedBy(…)';
+    else if (name === undefined) how = label;
+    if (name !== undefined) how += `.named("${name}")`;
+    return `Register it: ${container}.register(${how}).${near ? ` Or did you mean ${near}?` : ''}`;
   }
 
   private survey(): NonNullable<Suspects['index']> {
     const byName = new Map<string, [Key, Model][]>();
-    const byClass = new Map<unknown, Model>();
+    const byClass = new Map<Class, Model>();
     for (let registry: Registry | undefined = this.registry; registry; registry = registry.parent) {
       for (const model of registry.models) {
         if (model.source.kind === 'class') byClass.set(model.source.type, model);

@@ -3,10 +3,12 @@ import { destroyMethodsOf } from '../decorators/reflection';
 import { suggest } from '../errors/bad-input';
 import { lines, type Finding } from '../errors/barbican-error';
 import { Resolver } from '../keys/dependency';
-import { nameOf } from '../keys/key';
+import { familyOf, nameOf } from '../keys/key';
 import { singleton } from '../lifestyles/lifestyle';
+import { outermost } from '../planning/candidates';
 import type { Node } from '../planning/plan';
 import type { Model } from '../registration/model';
+import type { Registry } from '../registration/registry';
 import { keysOf, parametersOf } from './declared';
 
 export function warning(code: string, path: string[], what: string, remedy: string | undefined): Finding {
@@ -14,7 +16,7 @@ export function warning(code: string, path: string[], what: string, remedy: stri
 }
 
 /** Wiring that works, but is probably not what was meant. */
-export function warningsOf(nodes: readonly Node[], consumed: ReadonlySet<Node>): Finding[] {
+export function warningsOf(nodes: readonly Node[], isConsumed: (node: Node) => boolean, registry: Registry): Finding[] {
   const warnings: Finding[] = [];
   const singletons = new Map<unknown, Node>();
   let node: Node;
@@ -22,13 +24,13 @@ export function warningsOf(nodes: readonly Node[], consumed: ReadonlySet<Node>):
     warnings.push(warning(code, [node.label], `${node.label} ${what}`, remedy));
   };
   for (node of nodes) {
-    const { model } = node.unit;
+    const { model } = node.binding;
     if (
       node.lifestyle.heldBy === 'consumer' &&
-      !consumed.has(node) &&
       !model.isOpen &&
       !node.needs?.has('scope') &&
-      isDisposable(model)
+      isDisposable(model) &&
+      !isConsumed(node)
     ) {
       const what = `is a disposable transient that no component depends on, so the container keeps each one to its end.`;
       warn('ROOT_OWNED_TRANSIENT', what, 'Resolve it from a scope or a factory, or release() each one.');
@@ -36,7 +38,7 @@ export function warningsOf(nodes: readonly Node[], consumed: ReadonlySet<Node>):
 
     if (node.lifestyle === singleton && node.source.kind === 'class' && !model.typeArguments && !model.isOpen) {
       const twin = singletons.get(node.source.type);
-      if (twin?.unit.registry === node.unit.registry && isWiredAlike(twin, node)) {
+      if (twin?.binding.registry === node.binding.registry && isWiredAlike(twin, node)) {
         const what = `is registered twice as a singleton, so there are two of it.`;
         warn('DUPLICATE_SINGLETON', what, 'For one instance, list all its keys in one Component.for(A, B).');
       }
@@ -58,10 +60,26 @@ export function warningsOf(nodes: readonly Node[], consumed: ReadonlySet<Node>):
     }
 
     if (model.externallyOwned && model.onDestroy.length > 0) {
-      warn('UNUSED_HOOK', `is not the container's to dispose, so its onDestroy never runs.`, 'Let a factory make it.');
+      const remedy = node.isCreated ? 'Remove externallyOwned().' : 'Let a factory make it.';
+      warn('UNUSED_HOOK', `is not the container's to dispose, so its onDestroy never runs.`, remedy);
     }
   }
-  return warnings;
+  return warnings.concat(partlyDecorated(nodes, isConsumed, registry));
+}
+
+/** An open decorator wraps only the first component of each closed service, which is easy to miss. */
+function partlyDecorated(nodes: readonly Node[], isConsumed: (node: Node) => boolean, registry: Registry): Finding[] {
+  const members = nodes.filter(({ binding }) => binding.model.services.some(familyOf));
+  const consumed = new Set(members.filter(isConsumed).map(({ binding }) => binding.model));
+  return [...new Set(members.flatMap(({ binding }) => binding.model.services))].flatMap((key) => {
+    const [first, ...others] = outermost(registry, key, undefined);
+    // An open implementation behind a closed one is a fallback, and counts only if something gets it.
+    const bare = others.filter((model) => !model.closes || consumed.has(model)).map(({ label }) => label);
+    if (!first?.closes || !first.decorates(key) || bare.length === 0) return [];
+    const what = `${first.label} wraps only the first component of ${nameOf(key)}, and not ${bare.join(', ')}.`;
+    const remedy = `Give each component a key of its own, or apply an interceptor to them all.`;
+    return warning('PARTLY_DECORATED', [first.label], what, remedy);
+  });
 }
 
 function isDisposable({ implementation, onDestroy, externallyOwned }: Model): boolean {

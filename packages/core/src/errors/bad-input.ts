@@ -27,10 +27,18 @@ export function unexpected(subject: string, given: unknown, expected: string): B
   if ((given as Marked)?.[MADE_BY] && !isOurs(given)) return foreign(subject);
   return invalid(
     `${subject} is ${show(given)}, not ${expected}.`,
-    given === undefined
-      ? 'If it comes from a circular import, it is not defined yet: depend on forward(() => it).'
-      : undefined,
+    /class/.test(expected) ? keyRemedy(given, expected) : undefined,
   );
+}
+
+function keyRemedy(given: unknown, expected: string): string | undefined {
+  const isDependency = expected.includes('dependency');
+  if (given === undefined) {
+    const cure = isDependency ? 'depend on forward(() => it)' : 'use it later, or inside forward(() => …)';
+    return `If it comes from a circular import, it is not defined yet: ${cure}.`;
+  }
+  if (!expected.includes('token') || (typeof given !== 'string' && typeof given !== 'symbol')) return undefined;
+  return `Make a key with token<T>('Name'), and use that one everywhere.${isDependency ? ' To inject a constant, use value().' : ''}`;
 }
 
 export function checkFunction(given: unknown, subject: string): void {

@@ -1,22 +1,20 @@
 import { BarbicanError, lines } from '../errors/barbican-error';
 import type { Arguments, Dependency, Resolver } from '../keys/dependency';
 import type { Key } from '../keys/key';
-import { Frame } from '../ownership/frame';
-import { BUILDING, ENDED, ENDING, OPEN, type Owner } from '../ownership/owner';
-import { release } from '../ownership/release';
-import { MAX_DEPTH, Unit, type Consumer, type Deferred } from '../planning/plan';
+import { BUILDING, DISPOSED, DISPOSING, type Owner } from '../ownership/owner';
+import type { Consumer } from '../planning/consumer';
+import { Binding, MAX_DEPTH, type Deferred } from '../planning/plan';
 import type { Planner } from '../planning/planner';
-import { Entries } from './entries';
+import type { Caller, Construction } from './construction';
+import { resolveAsync } from './entry-point';
+import { EntryPoints } from './entry-points';
 import { errorOf, failure } from './failure';
 
 /** What a consumer gets for `lazy`, `Resolver` or a custom dependency. */
-export function defer({ dependency }: Deferred, consumer: Frame): unknown {
-  for (
-    let owner: Owner | undefined = consumer;
-    owner && !owner.unordered;
-    owner = owner === consumer.lifetime ? undefined : owner.parent
-  ) {
-    owner.unordered = true;
+export function defer({ dependency }: Deferred, consumer: Construction): unknown {
+  for (let owner = consumer.ensureOwner(); owner.order !== 'dependency'; owner = owner.parent!) {
+    owner.order = 'dependency';
+    if (owner === consumer.scope) break;
   }
   const resolver = new ConsumerResolver(consumer);
   if (dependency.kind === 'custom') return dependency.create(resolver);
@@ -26,75 +24,74 @@ export function defer({ dependency }: Deferred, consumer: Frame): unknown {
 
 interface Cache {
   readonly planner: Planner;
-  readonly entries: Entries;
+  readonly entryPoints: EntryPoints;
   version: number;
 }
 
-/** All instances of a component share their entries, so a factory is hot even if each consumer calls it once. */
+/** All instances of a component share their entry points, so a factory is hot even if each consumer calls it once. */
 const caches = new WeakMap<Consumer, Cache>();
 
+/** Resolves on behalf of one instance, whose owner gets what it makes. */
 class ConsumerResolver implements Resolver {
-  /** Owns what this resolver makes. */
-  readonly #products: Frame;
+  readonly #caller: Caller & { readonly requester: Construction };
   #cache: Cache | undefined;
 
-  constructor(consumer: Frame) {
-    this.#products = new Frame(consumer, consumer.lifetime, consumer, undefined, false);
-    this.#products.state = OPEN;
+  constructor(requester: Construction) {
+    this.#caller = { scope: requester.scope, requester, roots: undefined };
   }
 
   resolve<T>(dependency: Dependency<T>, args?: Arguments): T {
-    return this.#entries().find(dependency).resolve(this.#products, args) as T;
+    return this.#entryPoints().find(dependency).resolve(this.#caller, args) as T;
   }
 
-  async resolveAsync<T>(dependency: Dependency<T>, args?: Arguments): Promise<T> {
-    return (await this.#entries().find(dependency).resolveAsync(this.#products, args))[0] as T;
+  resolveAsync<T>(dependency: Dependency<T>, args?: Arguments): Promise<T> {
+    return resolveAsync(() => this.#entryPoints().find(dependency).resolveMaybeAsync(this.#caller, args));
   }
 
   resolveAll<T>(key: Key<T>): T[] {
-    return this.#entries().findAll(key).resolveAll(this.#products) as T[];
+    return this.#entryPoints().findAll(key).resolveAll(this.#caller) as T[];
   }
 
-  release(instance: unknown): Promise<void> {
-    return release(this.#products, instance);
+  async release(instance: unknown): Promise<void> {
+    return this.#caller.roots?.release(instance);
   }
 
   within(dependency: Dependency): unknown {
-    return this.#entries().find(dependency).resolveWithin(this.#products);
+    return this.#entryPoints().find(dependency).resolveWithin(this.#caller);
   }
 
-  /** It works until its consumer has ended, so a disposer may still use it. */
-  #entries(): Entries {
-    const products = this.#products;
-    const consumer = products.requester!;
+  /** It works until its consumer has been disposed, so a disposer may still use it. */
+  #entryPoints(): EntryPoints {
+    const { requester } = this.#caller;
     let nesting = 0;
     let closing = false;
-    for (let owner: Owner | undefined = products; owner; owner = owner.parent) {
-      if (owner.state === ENDED) throw ended(consumer.label);
-      if (owner.state === ENDING && owner.isContainer) closing = true;
-      if (owner.state === BUILDING && (owner as Frame).node && ++nesting > MAX_DEPTH) {
-        throw errorOf(failure({ code: 'TOO_DEEP' }, consumer.node), products.lifetime);
+    for (let owner: Owner | undefined = requester.owner; owner; owner = owner.parent) {
+      if (owner.state === DISPOSED) throw disposed(requester.node?.label);
+      if (owner.state === DISPOSING && owner.kind === 'container') closing = true;
+      if (owner.state === BUILDING && owner.kind === 'instance' && ++nesting > MAX_DEPTH) {
+        throw errorOf(failure({ code: 'TOO_DEEP' }, requester.node), this.#caller);
       }
     }
-    const cache = (this.#cache ??= cacheOf(consumer));
-    // While singletons are being disposed, no entry may hand one out from memory.
-    if (closing || cache.version !== cache.planner.version) cache.entries.clear();
+    const cache = (this.#cache ??= cacheOf(requester));
+    // While singletons are being disposed, no entry point may hand one out from memory.
+    if (closing || cache.version !== cache.planner.version) cache.entryPoints.clear();
     cache.version = cache.planner.version;
-    return cache.entries;
+    return cache.entryPoints;
   }
 }
 
-function cacheOf({ consumer, lifetime: { container } }: Frame): Cache {
-  let cache = caches.get(consumer!);
+function cacheOf({ consumer, scope: { container } }: Construction): Cache {
+  let cache = caches.get(consumer);
   if (!cache) {
-    const { planner } = consumer instanceof Unit ? container.homeOf(consumer) : container;
-    caches.set(consumer!, (cache = { planner, entries: new Entries(planner, consumer), version: planner.version }));
+    const { planner } = consumer instanceof Binding ? container.containerOf(consumer) : container;
+    cache = { planner, entryPoints: new EntryPoints(planner, consumer), version: planner.version };
+    caches.set(consumer, cache);
   }
   return cache;
 }
 
-function ended(label: string | undefined): BarbicanError {
-  const what = `${label ?? 'its owner'} has ended, so its lazy(), factory or Resolver cannot be used any more.`;
+function disposed(label: string | undefined): BarbicanError {
+  const what = `${label ?? 'its owner'} has been disposed, so its lazy(), factory or Resolver cannot be used any more.`;
   return new BarbicanError('DISPOSED', lines(what, 'Finish the work before its scope or container is disposed.'), {
     path: label ? [label] : [],
   });

@@ -1,19 +1,13 @@
 import { explain, toError } from '../diagnostics/messages';
 import { Suspects } from '../diagnostics/remedies';
 import type { BarbicanError } from '../errors/barbican-error';
-import { andThen, DisposalError, end, type Mishap } from '../ownership/disposal';
-import { assumeDuty } from '../ownership/duty';
-import type { Frame, Lifetime } from '../ownership/frame';
-import { Errand } from '../ownership/owner';
+import { disposeInBackground, type BackgroundDisposal } from '../ownership/disposal';
 import { through, type Fault, type Node, type Problem } from '../planning/plan';
+import type { Caller, Construction } from './construction';
 
 /** The disposal of what a failed construction had built. */
-interface Cleanup {
-  readonly mishaps: Mishap[];
-  readonly done: Promise<void> | undefined;
-  /** Reports, when the container or scope ends, the errors that no failed call has reported. */
-  readonly report: Errand;
-  readonly earlier: Cleanup | undefined;
+interface Rollback extends BackgroundDisposal {
+  readonly earlier: Rollback | undefined;
 }
 
 /**
@@ -23,7 +17,7 @@ interface Cleanup {
 export class Failure {
   constructor(
     readonly fault: Fault,
-    readonly cleanup?: Cleanup,
+    readonly rollback?: Rollback,
   ) {}
 }
 
@@ -36,56 +30,54 @@ export function failure(problem: Problem, node?: Node): Failure {
 
 /** What `thrown` means to the consumers of `node`. */
 export function failureAt(node: Node | undefined, thrown: unknown): Failure {
-  const { fault, cleanup } = thrown instanceof Failure ? thrown : new Failure(faultOf(thrown));
-  return new Failure(node ? through(node, fault) : fault, cleanup);
+  const { fault, rollback } = thrown instanceof Failure ? thrown : new Failure(faultOf(thrown));
+  return new Failure(node ? through(node, fault) : fault, rollback);
 }
 
 function faultOf(cause: unknown): Fault {
   return recursions.get(cause as object) ?? { problem: { code: 'ACTIVATION_FAILED', cause }, trail: undefined };
 }
 
-/** Frees the place of a frame that will not be completed. An instance that it got as far as constructing is still owed its end. */
-export function giveUp(frame: Frame): void {
-  if (frame.cell?.frame === frame) frame.cell.empty();
-  try {
-    if (frame.constructed) frame.duty ??= assumeDuty(frame.node!, frame.raw, frame.value, frame);
-  } catch {
-    // Looking for its disposer is what failed, and that error is on its way up.
-  }
+/** Stops a construction, and frees its slot for the next attempt. */
+export function cancel(construction: Construction): void {
+  construction.failed = true;
+  construction.slot?.empty();
 }
 
-/** Disposes what was built for `frame` alone, and returns the failure for its consumers. */
-export function abandon(frame: Frame, thrown: unknown): Failure {
-  const { fault, cleanup: earlier } = failureAt(frame.node, thrown);
-  giveUp(frame);
-  const mishaps: Mishap[] = [];
-  const report = new Errand(frame.lifetime, () => {
-    if (mishaps.length > 0) throw new DisposalError(mishaps.splice(0));
-  });
-  frame.lifetime.addBusy(1);
-  const done = andThen(end(frame, mishaps), () => {
-    if (mishaps.length > 0) report.keep();
-    frame.lifetime.addBusy(-1);
-  });
-  return new Failure(fault, done || mishaps.length > 0 ? { mishaps, done, report, earlier } : earlier);
+/** Disposes what was built for `construction` alone, and returns the failure for its consumers. */
+export function abandon(construction: Construction, thrown: unknown): Failure {
+  const { node, owner, scope } = construction;
+  const passed = failureAt(node, thrown);
+  cancel(construction);
+  return owner ? new Failure(passed.fault, { ...disposeInBackground(owner, scope), earlier: passed.rollback }) : passed;
+}
+
+/** The rollbacks of a failure, innermost first. */
+function rollbacksOf(thrown: unknown): Rollback[] {
+  const steps: Rollback[] = [];
+  for (let step = failureAt(undefined, thrown).rollback; step; step = step.earlier) steps.push(step);
+  return steps.reverse();
+}
+
+export function isRollingBack(thrown: unknown): boolean {
+  return rollbacksOf(thrown).some(({ pending }) => pending);
 }
 
 /** Resolves once everything that the failed construction had built is disposed. */
-export async function cleanedUp(thrown: unknown): Promise<void> {
-  for (let step = thrown instanceof Failure ? thrown.cleanup : undefined; step; step = step.earlier) await step.done;
+export function rolledBack(thrown: unknown): Promise<unknown> {
+  return Promise.all(rollbacksOf(thrown).map(({ pending }) => pending));
 }
 
-/** The error that a caller gets. It takes along the errors that cleaning up has met so far. */
-export function errorOf(thrown: unknown, { container }: Lifetime): BarbicanError {
-  const { fault, cleanup } = failureAt(undefined, thrown);
-  const errors: unknown[] = [];
-  for (let step = cleanup; step; step = step.earlier) {
-    errors.unshift(...step.mishaps.splice(0).map(({ error }) => error));
-    if (step.report.linked) step.report.parent!.unlink(step.report);
-  }
+/** The error that a caller gets. It takes along the errors that the rollback has met so far. */
+export function errorOf(thrown: unknown, { scope, requester }: Caller): BarbicanError {
+  const { fault } = failureAt(undefined, thrown);
+  const errors = rollbacksOf(thrown).flatMap((step) => step.takeErrors().map(({ error }) => error));
   const { problem } = fault;
   const details = 'cause' in problem ? { cause: problem.cause, errors } : { errors };
-  const error = toError(explain(fault, new Suspects(container.planner.registry)), details);
+  const error = toError(
+    explain({ ...fault, asker: requester?.node?.label }, new Suspects(scope.container.planner.registry)),
+    details,
+  );
   if (problem.code === 'CYCLE' || problem.code === 'TOO_DEEP') recursions.set(error, fault);
   return error;
 }

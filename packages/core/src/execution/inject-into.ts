@@ -2,16 +2,19 @@ import { isObject } from '../decorators/disposer';
 import { applyFields, lineageOf } from '../decorators/reflection';
 import { unexpected } from '../errors/bad-input';
 import { isClass, createToken } from '../keys/key';
-import { openGraph, type Lifetime } from '../ownership/frame';
 import { missingParameter } from '../planning/arguments';
 import { unbound } from '../planning/needs';
 import { Model, NONE } from '../registration/model';
-import { assignFields, settle, settleGraph } from './activation';
+import { assignFields } from './activation';
+import { complete, completeGraph } from './completion';
+import { nest, openGraph } from './construction';
 import { errorOf, Failure } from './failure';
-import { gather, open, run } from './interpreter';
+import { run } from './graph';
+import { gather } from './interpreter';
+import type { ScopeState } from './scopes';
 
 /** Fills the `@Inject` fields of an object that the container did not build, and does not own. */
-export function injectInto<T extends object>(object: T, lifetime: Lifetime): T {
+export function injectInto<T extends object>(object: T, scope: ScopeState): T {
   if (!isObject(object)) throw unexpected('The argument of injectInto()', object, 'an object');
   const type: unknown = Object.getPrototypeOf(object)?.constructor;
   const model = new Model({
@@ -23,20 +26,20 @@ export function injectInto<T extends object>(object: T, lifetime: Lifetime): T {
     lifestyle: 'transient',
     options: [(draft) => applyFields(draft, lineageOf(type))],
   });
-  const node = lifetime.container.planner.planAlone(model);
-  const graph = openGraph(lifetime, node.unit);
+  const node = scope.container.planner.planAlone(model);
+  const graph = openGraph(scope, node.binding, false);
   try {
     const fault = node.fault ?? missingParameter(node, NONE) ?? unbound(node);
     if (fault) throw new Failure(fault);
     return run(graph, () => {
-      const frame = open(node, graph);
-      run(frame, () => {
-        assignFields(node, object, gather(node.edges, frame) as unknown[]);
-        settle(frame, node.owns);
+      const construction = nest(node, graph);
+      run(construction, () => {
+        assignFields(node, object, gather(node.edges, construction));
+        complete(construction);
       });
-      return settleGraph(graph, object);
+      return completeGraph(graph, scope, object);
     }) as T;
   } catch (thrown) {
-    throw errorOf(thrown, lifetime);
+    throw errorOf(thrown, scope);
   }
 }

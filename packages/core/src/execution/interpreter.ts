@@ -1,168 +1,119 @@
+import { mayHaveDisposer } from '../decorators/disposer';
 import { invalid } from '../errors/bad-input';
 import type { Arguments } from '../keys/dependency';
-import { nameOf } from '../keys/key';
+import { nameOf, type Class } from '../keys/key';
 import { convert } from '../keys/parameter-type';
-import { EMPTY, Frame, openGraph, READY, type Cell } from '../ownership/frame';
 import type { Choice, Edge, Node, Parameter } from '../planning/plan';
-import { activate, adopt, deliver, instantiate, settle } from './activation';
-import { abandon, Failure, failure, failureAt } from './failure';
-import { tie } from './knot';
-import { after, collect, Pending } from './pending';
-import { cellOf, claim, holderOf, join, pickCells } from './sharing';
+import { activate } from './activation';
+import { deliver, fail, publish } from './completion';
+import { nest, type Construction } from './construction';
+import { Failure, failure, failureAt } from './failure';
+import { buildFieldCycle } from './field-cycle';
+import { after, afterAll } from './pending';
+import { claim, join, pickSlots, slotOf } from './sharing';
+import { EMPTY, READY, type InstanceSlot } from './slot';
 
-// Runs any plan, by walking it. The compiled tiers do the same faster, and come here for whatever they leave out.
+// Runs any plan, by walking it. Compiled code does the same faster, and comes here for whatever it leaves out.
 // A graph may be 1,000 levels deep, so the functions that recurse are few and small.
 
 /** The value of one injection point, or a `Pending`. `args` are for a component here: it is the root, or an alias's target. */
-export function evaluate(edge: Edge, frame: Frame, args?: Arguments): unknown {
+export function evaluate(edge: Edge, construction: Construction, args?: Arguments): unknown {
   switch (edge.kind) {
     case 'component':
-      return produce(edge, frame, args);
+      return produce(edge, construction, args);
     case 'constant':
       return edge.value;
     case 'list':
-      return gather(edge.items, frame);
     case 'guard':
-      return edge.shut ? undefined : gather(edge.items, frame);
+      if (edge.kind === 'guard' && edge.shut) return undefined;
+      return construction.canWait ? afterAll(gather(edge.items, construction)) : gather(edge.items, construction);
     case 'choice':
-      return produce(choose(edge), frame, args);
+      return produce(choose(edge), construction, args);
     case 'parameter':
-      return argument(edge, frame, args);
+      return argument(edge, construction, args);
     case 'deferred':
-      return frame.lifetime.container.defer(edge, frame);
+      return construction.scope.container.settings.defer(edge, construction as never);
   }
 }
 
 /** The values of a component's edges. All are started before any is awaited. `args` are for its own parameters. */
-export function gather(edges: readonly Edge[], frame: Frame, args?: Arguments): unknown[] | Pending {
-  const results: unknown[] = [];
+export function gather(edges: readonly Edge[], construction: Construction, args?: Arguments): unknown[] {
+  const values: unknown[] = new Array(edges.length);
   for (let site = 0; site < edges.length; site++) {
     const edge = edges[site]!;
-    results.push(
+    values[site] =
       edge.kind === 'component'
-        ? produce(edge, frame)
-        : evaluate(edge, frame, edge.kind === 'parameter' ? args : undefined),
-    );
+        ? produce(edge, construction)
+        : evaluate(edge, construction, edge.kind === 'parameter' ? args : undefined);
   }
-  return frame.canWait ? collect(results) : results;
+  return values;
 }
 
-/** The items of `all(key)` at the root. Each gets a graph of its own, so that it can be released by itself. */
-export function gatherItems(items: readonly Edge[], whole: Frame, args?: Arguments): unknown {
-  const results = items.map((item) => {
-    if (item.kind === 'component' && item.startsGraph && !item.lifestyle.manage) return produce(item, whole);
-    const graph = openGraph(whole, item.kind === 'component' ? item.unit : whole.consumer!, whole.canWait, false);
-    (whole.items ??= new Set()).add(graph);
-    return run(graph, () =>
-      after(evaluate(item, graph, args), (value) => {
-        settle(graph, graph.last !== undefined);
-        return (graph.value = value);
-      }),
-    );
-  });
-  return collect(results);
+/** Finds or builds an instance of `node`. */
+export function produce(node: Node, requester: Construction, args?: Arguments): unknown {
+  if (node.bareClass !== undefined && !requester.canWait) return constructBare(node, node.bareClass, requester);
+  if (!node.isShared) return build(node, node.owns ? nest(node, requester) : requester, args);
+  const slot = slotOf(node, requester);
+  if (slot.state === READY) return slot.value;
+  if (node.lifestyle.manage) return borrow(node, slot, requester);
+  if (slot.state !== EMPTY) return join(node, slot, requester);
+  return node.fieldCycle ? buildFieldCycle(node, requester, gather) : build(node, claim(node, slot, requester));
 }
 
-/** Runs a construction in `frame`, which is abandoned if it fails, now or later. */
-export function run(frame: Frame, construction: () => unknown): unknown {
+function build(node: Node, construction: Construction, args?: Arguments): unknown {
   let result: unknown;
   try {
-    result = construction();
+    if (node.isAsync && !construction.canWait) throw failure({ code: 'ASYNC_REQUIRED' });
+    const values =
+      node.source.kind === 'alias'
+        ? [evaluate(node.edges[0]!, construction, args)]
+        : gather(node.edges, construction, args);
+    result = activate(node, values, construction);
   } catch (error) {
-    throw abandon(frame, error);
+    throw fail(node, construction, error);
   }
-  return deliver(frame, result);
+  return deliver(node, construction, result);
 }
 
-export function produce(node: Node, requester: Frame, args?: Arguments): unknown {
-  if (node.lifestyle.heldBy !== 'consumer') {
-    const cell = cellOf(node, requester);
-    if (cell.state === READY) return cell.value;
-    if (node.lifestyle.manage) return borrow(node, cell, requester);
-    if (cell.state !== EMPTY) return join(cell, node, requester);
-    return node.knot ? tie(node, requester, gather) : build(share(node, cell, requester));
-  }
-  if (node.source.kind === 'alias' ? node.owns : !node.simple) return build(open(node, requester), args);
+/** What `build` comes to for the commonest component. The usual arities are spelt out, which saves an array and a spread. */
+function constructBare(node: Node, Type: Class, within: Construction): unknown {
+  const on = node.targets as [Node, Node, Node, Node];
+  const arity: number = on.length;
   try {
-    const values = inputs(node, requester, args);
-    return values instanceof Pending
-      ? createLater(node, values, requester)
-      : create(node, values as unknown[], requester);
+    let instance: unknown;
+    if (arity === 0) instance = new Type();
+    else if (arity === 1) instance = new Type(produce(on[0], within));
+    else if (arity === 2) instance = new Type(produce(on[0], within), produce(on[1], within));
+    else if (arity === 3) instance = new Type(produce(on[0], within), produce(on[1], within), produce(on[2], within));
+    else instance = new Type(...gather(on, within));
+    return mayHaveDisposer(instance) ? publish(node, instance, instance, within) : instance;
   } catch (error) {
     throw failureAt(node, error);
   }
 }
 
-/** The frame of a transient that needs one. */
-export function open(node: Node, requester: Frame): Frame {
-  return new Frame(requester, requester.lifetime, requester, node, requester.canWait);
-}
-
-function share(node: Node, cell: Cell, requester: Frame): Frame {
-  const holder = holderOf(node, requester);
-  return claim(cell, new Frame(holder, holder.lifetime, requester, node, requester.canWait));
-}
-
-function build(frame: Frame, args?: Arguments): unknown {
-  const node = frame.node!;
-  let result: unknown;
-  try {
-    if (node.isAsync && !frame.canWait) throw failure({ code: 'ASYNC_REQUIRED' });
-    result = node.source.kind === 'alias' ? inputs(node, frame, args) : gather(node.edges, frame, args);
-    result = result instanceof Pending ? activateLater(frame, result) : activate(frame, result as unknown[]);
-  } catch (error) {
-    throw abandon(frame, error);
-  }
-  return deliver(frame, result);
-}
-
-function inputs(node: Node, frame: Frame, args?: Arguments): unknown {
-  return node.source.kind === 'alias'
-    ? collect([evaluate(node.edges[0]!, frame, args)])
-    : gather(node.edges, frame, args);
-}
-
-function activateLater(frame: Frame, values: Pending): unknown {
-  return after(values, (ready: unknown[]) => activate(frame, ready));
-}
-
-function create(node: Node, values: unknown[], requester: Frame): unknown {
-  const raw = instantiate(node, values, requester);
-  if (node.simple) adopt(node, raw, requester);
-  return raw;
-}
-
-function createLater(node: Node, values: Pending, requester: Frame): Pending {
-  const created = values.map(
-    (ready: unknown[]) => create(node, ready, requester),
-    (error) => failureAt(node, error),
+function borrow(node: Node, keeper: InstanceSlot, requester: Construction): unknown {
+  const values = pickSlots(node, keeper, requester).map((slot) =>
+    slot.state === EMPTY ? build(node, claim(node, slot, requester)) : join(node, slot, requester),
   );
-  return created.occupy(requester);
+  return afterAll(values, ([picked]) => picked);
 }
 
-function borrow(node: Node, keeper: Cell, requester: Frame): unknown {
-  const results: unknown[] = [];
-  for (const cell of pickCells(node, keeper, requester)) {
-    results.push(cell.state === EMPTY ? build(share(node, cell, requester)) : join(cell, node, requester));
-  }
-  return after(collect(results), (values: unknown[]) => values[0]);
-}
-
-function choose({ key, selectors, candidates }: Choice): Node {
-  const models = candidates.map(({ unit }) => unit.model);
-  let chosen: Node | undefined = candidates[0];
+function choose({ key, selectors, candidates, targets }: Choice): Node {
+  let index = 0;
   for (const select of selectors) {
-    const answer = select([...models]);
+    const answer = select([...candidates]);
     if (answer === undefined) continue;
-    chosen = candidates[models.findIndex((model) => model === answer)];
+    index = candidates.findIndex((candidate) => candidate === answer);
     break;
   }
+  const chosen = targets[index];
   if (!chosen) throw invalid(`the selector of ${nameOf(key)} returned something that is not one of its candidates.`);
   if (chosen.fault) throw new Failure(chosen.fault);
   return chosen;
 }
 
-function argument({ name, type, fallback }: Parameter, frame: Frame, args?: Arguments): unknown {
+function argument({ name, type, fallback }: Parameter, construction: Construction, args?: Arguments): unknown {
   const checked = (given: unknown): unknown => {
     const result = convert(given, type);
     if (result.complaint === undefined) return result.value;
@@ -171,5 +122,5 @@ function argument({ name, type, fallback }: Parameter, frame: Frame, args?: Argu
   // An argument that a caller left out, as a factory's optional one, does not hide a value that is there.
   if (args && Object.hasOwn(args, name) && (args[name] !== undefined || !fallback)) return checked(args[name]);
   if (!fallback) throw failure({ code: 'MISSING_PARAMETER', name });
-  return fallback.kind === 'constant' ? fallback.value : after(evaluate(fallback, frame), checked);
+  return fallback.kind === 'constant' ? fallback.value : after(evaluate(fallback, construction), checked);
 }

@@ -1,85 +1,94 @@
-import type { Promised } from '../ownership/frame';
 import type { Owner } from '../ownership/owner';
 
-/** Callbacks that are due. They run from one loop, so that a chain of any length takes no stack. */
-const due: (() => void)[] = [];
+type Proceed = (values: unknown[]) => unknown;
+type Recover = (error: unknown) => unknown;
 
-function schedule(callback: () => void): void {
-  if (due.push(callback) > 1) return;
-  try {
-    for (let index = 0; index < due.length; index++) due[index]!();
-  } finally {
-    due.length = 0;
-  }
-}
+const firstValue: Proceed = (values) => values[0];
 
 /**
  * A value that is not there yet. Each step of a construction returns its value or one of these, so the same code serves
  * `resolve` and `resolveAsync`, waits only where it must, and never mistakes a user's promise for its own.
  *
- * Only users' promises cost a turn of the microtask queue. All that follows from one runs at once, in its async context.
+ * Each has one consumer, so together they form a tree whose leaves are promises. Only a promise costs a turn of the
+ * microtask queue: all that follows from it runs at once, in the async context of whoever waited for it.
  */
-export class Pending implements Promised {
-  /** The value or, if it has failed, the error. */
-  value: unknown = undefined;
-  state: 'waiting' | 'done' | 'failed' = 'waiting';
-  private listeners: (() => void)[] | undefined = undefined;
+export class Pending {
+  private consumer: Pending | undefined = undefined;
+  /** Where its value goes among those of its consumer. */
+  private position = 0;
+  /** How many of its own values are missing, or -1 once it has settled. */
+  private missing = 0;
+  private recover: Recover | undefined = undefined;
+  private occupied: Owner | undefined = undefined;
 
-  /** Waits for a promise, in the async context of whoever calls this. */
-  static of(awaited: unknown, result: (outcome: unknown) => unknown = (outcome) => outcome): Pending {
-    const pending = new Pending();
-    Promise.resolve(awaited).then(
-      (outcome) => pending.finish('done', result(outcome)),
-      (error) => pending.finish('failed', error),
+  /** Calls `proceed` once each of `values` is there. What that returns may be pending in turn. */
+  constructor(
+    private values: unknown[],
+    private proceed: Proceed,
+  ) {
+    this.waitFor(values);
+  }
+
+  /** Waits for a promise. `owner` disposes nothing meanwhile. */
+  static of(promise: unknown, owner: Owner | undefined, proceed: Proceed): Pending {
+    const pending = new Pending([undefined], proceed);
+    pending.missing = 1;
+    Promise.resolve(promise).then(
+      (value) => (owner?.addBusy(-1), Pending.advance(pending, false, value)),
+      (error) => (owner?.addBusy(-1), Pending.advance(pending, true, error)),
     );
+    owner?.addBusy(1);
     return pending;
   }
 
-  toPromise(): Promise<void> {
-    return new Promise((resolve, reject) =>
-      this.listen(() => (this.state === 'done' ? resolve() : reject(this.value))),
-    );
+  map<T>(next: (value: T) => unknown): Pending {
+    return new Pending([this], (values) => next(values[0] as T));
   }
 
-  listen(callback: () => void): void {
-    if (this.state !== 'waiting') schedule(callback);
-    else if (this.listeners) this.listeners.push(callback);
-    else this.listeners = [callback];
-  }
-
-  /** Keeps `owner` from ending until this has finished. */
-  occupy(owner: Owner): this {
-    owner.addBusy(1);
-    this.listen(() => owner.addBusy(-1));
+  /** Replaces any error with what `recover` makes of it. */
+  mapError(recover: Recover): this {
+    const earlier = this.recover;
+    this.recover = earlier ? (error) => recover(earlier(error)) : recover;
     return this;
   }
 
-  finish(state: 'done' | 'failed', value: unknown): void {
-    if (this.state !== 'waiting') return;
-    this.state = state;
-    this.value = value;
-    const { listeners } = this;
-    this.listeners = undefined;
-    if (listeners) schedule(listeners.length === 1 ? listeners[0]! : () => listeners.forEach((listener) => listener()));
+  /** Keeps `owner` from disposing anything until this has settled. */
+  occupy(owner: Owner): this {
+    (this.occupied = owner).addBusy(1);
+    return this;
   }
 
-  /** What `next` makes of the value, which may be pending in turn. An error is replaced by what `translate` makes of it. */
-  map<T>(next: (value: T) => unknown, translate?: (error: unknown) => unknown): Pending {
-    const mapped = new Pending();
-    const adopt = ({ state, value }: Pending): void =>
-      state === 'done' ? mapped.finish(state, value) : mapped.finish('failed', translate ? translate(value) : value);
-    this.listen(() => {
-      if (this.state === 'failed') return adopt(this);
-      let result: unknown;
-      try {
-        result = next(this.value as T);
-      } catch (error) {
-        return mapped.finish('failed', translate ? translate(error) : error);
+  private waitFor(values: unknown[]): void {
+    for (let position = 0; position < values.length; position++) {
+      const value = values[position];
+      if (!(value instanceof Pending)) continue;
+      value.consumer = this;
+      value.position = position;
+      this.missing++;
+    }
+  }
+
+  /** Takes an outcome up the tree as far as it goes. It is a loop, so that a chain of any length takes no stack. */
+  private static advance(pending: Pending | undefined, failed: boolean, value: unknown): void {
+    for (let position = 0; pending && pending.missing > 0; { position, consumer: pending } = pending) {
+      if (!failed) {
+        pending.values[position] = value;
+        if (--pending.missing > 0) return;
+        try {
+          value = pending.proceed(pending.values);
+          if (value instanceof Pending) {
+            pending.proceed = firstValue;
+            return pending.waitFor((pending.values = [value]));
+          }
+        } catch (error) {
+          failed = true;
+          value = error;
+        }
       }
-      if (result instanceof Pending) result.listen(() => adopt(result));
-      else mapped.finish('done', result);
-    });
-    return mapped;
+      pending.missing = -1;
+      if (failed && pending.recover) value = pending.recover(value);
+      pending.occupied?.addBusy(-1);
+    }
   }
 }
 
@@ -88,28 +97,14 @@ export function after<T>(result: unknown, next: (value: T) => unknown): unknown 
   return result instanceof Pending ? result.map(next) : next(result as T);
 }
 
-/** The same value, with any error replaced by what `translate` makes of it. */
-export function rescue(result: Pending, translate: (error: unknown) => unknown): Pending {
-  return result.map((value) => value, translate);
+export function anyPending(values: readonly unknown[]): boolean {
+  for (let index = 0; index < values.length; index++) if (values[index] instanceof Pending) return true;
+  return false;
 }
 
-/** `results` once each has a value, or the first failure among them. */
-export function collect(results: unknown[]): unknown[] | Pending {
-  let all: Pending | undefined;
-  let waiting = 1;
-  for (let index = 0; index < results.length; index++) {
-    const result = results[index];
-    if (!(result instanceof Pending)) continue;
-    const whole = (all ??= new Pending());
-    waiting++;
-    result.listen(() => {
-      results[index] = result.value;
-      if (result.state === 'failed') whole.finish('failed', result.value);
-      else if (--waiting === 0) whole.finish('done', results);
-    });
-  }
-  if (all && --waiting === 0) all.finish('done', results);
-  return all ?? results;
+/** Goes on with `next` as soon as each of `values` is there, or fails with the first that fails. */
+export function afterAll(values: unknown[], next: Proceed = (ready) => ready): unknown {
+  return anyPending(values) ? new Pending(values, next) : next(values);
 }
 
 /** Runs `step` for each item, and does not start one until the one before has finished. */

@@ -34,7 +34,7 @@ export interface ClosedToken extends Token {
 }
 
 /** A token that registers a component for itself when nothing else provides it. */
-export interface TokenWithFallback extends Token {
+interface TokenWithFallback extends Token {
   readonly fallback?: (container: never) => unknown;
 }
 
@@ -80,6 +80,10 @@ export function isFamily(key: unknown): boolean {
 /** The family that `key` belongs to, if it is a closed generic. */
 export function familyOf(key: Key): Key | undefined {
   return typeof key === 'object' ? (key as ClosedToken).family : undefined;
+}
+
+export function fallbackOf(key: Key): TokenWithFallback['fallback'] {
+  return typeof key === 'object' ? (key as TokenWithFallback).fallback : undefined;
 }
 
 export function isClass(given: unknown): given is Class {

@@ -1,139 +1,151 @@
 import { BarbicanError, lines, messageOf } from '../errors/barbican-error';
-import { stronglyConnected } from '../planning/graph';
-import { Consumer } from '../planning/plan';
-import { ENDED, ENDING, FINISHED, type Owner } from './owner';
+import { CleanupCallback, DISPOSED, DISPOSING, Owner, type Cleanup } from './owner';
 
-/** An error from a disposer. */
-export interface Mishap {
+/** What one disposer threw, and whose it was. */
+export interface DisposerError {
   readonly error: unknown;
   readonly label: string | undefined;
 }
 
-/** What is left of work that runs at once for as long as it can: nothing, or a promise that never rejects. */
-export type Rest = Promise<void> | undefined;
+/** A disposal runs at once for as long as it can. This is nothing if it got to its end, or a promise that never rejects. */
+export type PendingDisposal = Promise<void> | undefined;
 
-export function andThen(rest: Rest, next: () => Rest | void): Rest {
-  return rest ? rest.then(next) : (next() as Rest);
+export function andThen(pending: PendingDisposal, next: () => PendingDisposal | void): PendingDisposal {
+  return pending ? pending.then(next) : (next() as PendingDisposal);
 }
 
 export function isThenable(given: unknown): given is PromiseLike<unknown> {
   return typeof (given as PromiseLike<unknown> | undefined)?.then === 'function';
 }
 
-/** The owner whose step is running now. */
-let stepping: Owner | undefined;
+/** The owner of the disposer that is running now. */
+let running: Owner | undefined;
 
-export function isCalledFromEndOf(owner: Owner): boolean {
-  return owner.state === ENDING && !!stepping?.isWithin(owner);
+/** A disposer that waited for the disposal that it is a part of would wait for itself. */
+export function isCalledFromDisposalOf(owner: Owner): boolean {
+  return owner.state === DISPOSING && isCalledFromDisposerIn(owner);
 }
 
-/** Ends `root` and all that it owns: each owner before what it owns, and consumers before their dependencies. */
-export function end(root: Owner, mishaps: Mishap[]): Rest {
-  if (root.state === ENDED) return undefined;
-  // A disposer that asks for the very end that it is a part of would wait for itself.
-  if (isCalledFromEndOf(root)) return undefined;
-  if (root.state === ENDING) return root.nextChange().then(() => end(root, mishaps));
+export function isCalledFromDisposerIn(owner: Owner): boolean {
+  return !!running?.isWithin(owner);
+}
+
+/** Disposes all that `root` owns, consumers first. A disposer that fails adds to `errors`, and does not stop the rest. */
+export function dispose(root: Owner, errors: DisposerError[]): PendingDisposal {
+  if (root.state >= DISPOSING) return joinDisposal(root);
+  root.state = DISPOSING;
   root.parent?.addBusy(1);
-  return drain(root, begin(root), mishaps);
+  root.parent?.remove(root);
+  return drain(root, root, errors);
 }
 
-function begin(owner: Owner): Owner {
-  owner.state = ENDING;
-  if (owner.linked) owner.parent!.unlink(owner);
-  return owner;
+function joinDisposal(root: Owner): PendingDisposal {
+  if (root.state === DISPOSED || isCalledFromDisposalOf(root)) return undefined;
+  return root.nextChange().then(() => joinDisposal(root));
 }
 
 /** Walks the tree without recursion, since factories can chain owners to any depth. It can resume at any `owner`. */
-function drain(root: Owner, owner: Owner, mishaps: Mishap[]): Rest {
+function drain(root: Owner, owner: Owner, errors: DisposerError[]): PendingDisposal {
   for (;;) {
-    // Checked before every step, because a disposer may start something, which is then disposed too.
-    const wait = owner.busy > 0 ? owner.nextChange() : owner.progress >= 0 ? takeSteps(owner, mishaps) : undefined;
-    if (wait) return resume(wait, root, owner, mishaps);
-    if (owner.busy > 0) continue;
-    if (owner.last) {
-      // What a disposer resolves late may be needed by consumers that have not ended yet.
-      if (owner.unordered && owner.grown) putInOrder(owner);
-      owner = begin(owner.last);
-      continue;
+    // Checked before every entry, because a disposer may start something, which is then disposed too.
+    if (owner.busy > 0) return drainAfter(owner.nextChange(), root, owner, errors);
+    const entry = owner.takeLast();
+    if (entry === undefined) {
+      owner.markDisposed();
+      if (owner === root) return void root.parent?.addBusy(-1);
+      owner = owner.parent!;
+    } else if (entry instanceof Owner) {
+      entry.state = DISPOSING;
+      owner = entry;
+    } else {
+      const pending = takeSteps(entry, entry.steps(), owner, errors);
+      if (pending) return drainAfter(pending, root, owner, errors);
     }
-    owner.markEnded();
-    if (owner === root) return void root.parent?.addBusy(-1);
-    owner = owner.parent!;
   }
 }
 
-function resume(wait: Promise<void>, root: Owner, owner: Owner, mishaps: Mishap[]): Rest {
-  return wait.then(() => drain(root, owner, mishaps));
+function drainAfter(wait: Promise<void>, root: Owner, owner: Owner, errors: DisposerError[]): Promise<void> {
+  return wait.then(() => drain(root, owner, errors));
 }
 
-/** Takes an owner's own steps, up to one that has to be waited for. One that fails does not stop the rest. */
-function takeSteps(owner: Owner, mishaps: Mishap[]): Rest {
-  const outer = stepping;
-  for (;;) {
+type Steps = ReturnType<Cleanup['steps']>;
+
+function takeSteps(entry: Cleanup, steps: Steps, owner: Owner, errors: DisposerError[]): PendingDisposal {
+  const outer = running;
+  for (let index = 0; index < steps.length; index++) {
     try {
-      stepping = owner;
-      const result = owner.step(owner.progress++);
-      if (result === FINISHED) return void (owner.progress = -1);
-      if (result !== undefined && isThenable(result)) return settled(result, owner, mishaps);
+      running = owner;
+      const result = steps[index]!(entry as never);
+      if (result !== undefined && isThenable(result))
+        return takeStepsAfter(result, entry, steps.slice(index + 1), owner, errors);
     } catch (error) {
-      note(error, owner, mishaps);
+      note(error, entry, errors);
     } finally {
-      stepping = outer;
+      running = outer;
     }
   }
+  return undefined;
 }
 
-function settled(result: PromiseLike<unknown>, owner: Owner, mishaps: Mishap[]): Promise<void> {
-  return Promise.resolve(result).then(
-    () => {},
-    (error) => note(error, owner, mishaps),
-  );
-}
-
-function note(error: unknown, { label }: Owner, mishaps: Mishap[]): void {
-  mishaps.push(...(error instanceof DisposalError ? error.mishaps : [{ error, label }]));
-}
-
-/** Sorts what `owner` owns, dependencies first. Where they form a cycle, the order of completion stands. */
-function putInOrder(owner: Owner): void {
-  if (!owner.last?.previous) return;
-  const owned: Owner[] = [];
-  for (let child: Owner | undefined = owner.last; child; child = child.previous) owned.push(child);
-  owned.reverse();
-  // Nothing that a container holds leads back to what a scope or a graph holds, so they need not look that far.
-  const uses = (vertex: Consumer | Owner): Consumer[] =>
-    vertex instanceof Consumer ? vertex.uses().filter((unit) => owner.isContainer || !unit.cell) : [];
-  const ranks = new Map<Consumer | Owner, number>();
-  stronglyConnected(
-    owned.map(({ vertex }) => vertex),
-    uses,
-  ).forEach((group, rank) => group.forEach((vertex) => ranks.set(vertex, rank)));
-  for (const child of owned.sort((a, b) => ranks.get(a.vertex)! - ranks.get(b.vertex)!)) {
-    owner.unlink(child);
-    owner.link(child);
+async function takeStepsAfter(
+  wait: PromiseLike<unknown>,
+  entry: Cleanup,
+  steps: Steps,
+  owner: Owner,
+  errors: DisposerError[],
+): Promise<void> {
+  try {
+    await wait;
+  } catch (error) {
+    note(error, entry, errors);
   }
-  owner.grown = false;
+  while (owner.busy > 0) await owner.nextChange();
+  const pending = takeSteps(entry, steps, owner, errors);
+  if (pending) await pending;
+}
+
+function note(error: unknown, { label }: Cleanup, errors: DisposerError[]): void {
+  errors.push(...(error instanceof DisposalFailed ? error.disposerErrors : [{ error, label }]));
 }
 
 /** All the errors of one disposal. Where it reaches another disposal, they join the errors of that one. */
-export class DisposalError extends BarbicanError {
-  declare readonly mishaps: readonly Mishap[];
+class DisposalFailed extends BarbicanError {
+  declare readonly disposerErrors: readonly DisposerError[];
 
-  constructor(mishaps: readonly Mishap[]) {
-    const details = mishaps.map(({ label, error }) => (label ? `${label}: ` : '') + messageOf(error));
-    const [first] = mishaps;
-    super('DISPOSAL_FAILED', lines(`${mishaps.length} disposer(s) failed; the others ran.`, ...details), {
+  constructor(errors: readonly DisposerError[]) {
+    const details = errors.map(({ label, error }) => (label ? `${label}: ` : '') + messageOf(error));
+    const [first] = errors;
+    super('DISPOSAL_FAILED', lines(`${errors.length} disposer(s) failed; the others ran.`, ...details), {
       path: first!.label ? [first!.label] : [],
       cause: first!.error,
-      errors: mishaps.map(({ error }) => error),
+      errors: errors.map(({ error }) => error),
     });
-    Object.defineProperty(this, 'mishaps', { value: mishaps });
+    Object.defineProperty(this, 'disposerErrors', { value: errors });
   }
 }
 
 /** Reports the errors of a disposal together, once it is over: by throwing, if it never had to wait. */
-export function report(rest: Rest, mishaps: readonly Mishap[]): Promise<void> | undefined {
-  if (rest) return rest.then(() => report(undefined, mishaps));
-  if (mishaps.length > 0) throw new DisposalError(mishaps);
+export function report(pending: PendingDisposal, errors: readonly DisposerError[]): Promise<void> | undefined {
+  if (pending) return pending.then(report.bind(undefined, undefined, errors));
+  if (errors.length > 0) throw new DisposalFailed(errors);
   return undefined;
+}
+
+/** A disposal that its caller may be unable to wait for. */
+export interface BackgroundDisposal {
+  readonly pending: PendingDisposal;
+  /** Takes the errors that it has met so far. */
+  takeErrors(): DisposerError[];
+}
+
+/** Disposes `owner`. The errors that nobody takes are reported when `reporter` is disposed. */
+export function disposeInBackground(owner: Owner, reporter: Owner): BackgroundDisposal {
+  const errors: DisposerError[] = [];
+  const lateReport = new CleanupCallback(() => report(undefined, errors.splice(0)));
+  reporter.addBusy(1);
+  const pending = andThen(dispose(owner, errors), () => {
+    if (errors.length > 0) reporter.add(lateReport);
+    reporter.addBusy(-1);
+  });
+  return { pending, takeErrors: () => (reporter.remove(lateReport), errors.splice(0)) };
 }

@@ -1,90 +1,95 @@
-import type { Consumer } from '../planning/plan';
+import type { Consumer } from '../planning/consumer';
+import { sortEntries, type Ordered } from './order';
 
 export const BUILDING = 0;
 export const OPEN = 1;
-export const ENDING = 2;
-export const ENDED = 3;
+export const DISPOSING = 2;
+export const DISPOSED = 3;
 
-/** What an owner answers when it is asked for a step after its last. */
-export const FINISHED = Symbol();
+/** What an owner's list holds: other owners, and cleanups. */
+export interface Entry extends Ordered {
+  /** Whether there is something to dispose in it. One that only notifies listeners does not keep its owner alive. */
+  readonly needed: boolean;
+}
+
+/** An entry that is no owner. */
+export interface Cleanup extends Entry {
+  /** What an error calls it. */
+  readonly label?: string | undefined;
+  /** The calls that dispose it. Each is given the entry, and a promise that it returns is awaited. */
+  steps(): readonly ((entry: never) => unknown)[];
+}
 
 /**
- * A node in the tree of who disposes what: a container, a scope, a graph or one instance. What it owns is a linked
- * list, in the order of completion, so that one entry leaves in constant time and the last is the first to end.
+ * A list of things to dispose, which is walked from its end. Dependencies are complete before their consumers, so the
+ * order of completion is nearly always the right one, and the list is sorted only when something has upset it.
  *
- * An owner knows its parent from the start, but the parent holds it only once there is something to dispose. Until
- * then it is garbage as soon as its users are.
+ * An owner knows its parent from the start, but the parent lists it only while it has something to dispose. At any
+ * other time it is garbage as soon as its users are.
  */
-export abstract class Owner {
-  last: Owner | undefined = undefined;
-  previous: Owner | undefined = undefined;
-  private next: Owner | undefined = undefined;
-  linked = false;
-  /** Whether there is something to dispose here or below. */
+export class Owner implements Entry {
+  entries: (Owner | Cleanup)[] | undefined = undefined;
+  index = -1;
+  sequence = -1;
   needed = false;
-  /** Whether things were resolved late here, so that the order of completion may not be the order of dependency. */
-  unordered = false;
-  /** Whether it has got something to own since it was last put in order. */
-  grown = false;
-  /** How many constructions and disposals are under way below. */
+  /** How many constructions and disposals are under way in it, or below. It disposes nothing while there are any. */
   busy = 0;
-  /** The next step of its own end, or -1 after the last. */
-  progress = 0;
+  /** What its list has to be sorted by, if anything. */
+  order: 'sequence' | 'dependency' | undefined = undefined;
+  private isSorted = false;
+  private completed = 0;
   private waiters: (() => void)[] | undefined = undefined;
 
+  /**
+   * @param kind - what it disposes for: one component's instance, one call to `resolve`, a scope or a container.
+   * @param consumer - the component or the call, whose dependencies must outlive it.
+   */
   constructor(
+    readonly kind: 'instance' | 'graph' | 'scope' | 'container',
     readonly parent: Owner | undefined,
     public state: number,
-    readonly consumer?: Consumer,
+    readonly consumer: Consumer | undefined,
   ) {}
 
-  /** What decides its place among its siblings. Those that have the same one keep their order. */
-  get vertex(): Consumer | Owner {
-    return this.consumer ?? this;
+  /** Scopes and child containers are disposed before anything that their parent holds itself. */
+  get first(): boolean {
+    return this.kind === 'scope' || this.kind === 'container';
   }
 
-  /** Whether components that containers hold can be among what it owns. */
-  get isContainer(): boolean {
-    return false;
+  /** Adds an entry that is complete, and makes sure that the ancestors will dispose it. */
+  add(entry: Owner | Cleanup): void {
+    entry.sequence = this.completed++;
+    this.list(entry);
+    if (entry.needed && !this.needed) Owner.hold(this);
   }
 
-  /** What messages call it. */
-  get label(): string | undefined {
-    return undefined;
+  /** Takes an entry out without disposing it. Owners that are left with nothing to dispose are let go. */
+  remove(entry: Owner | Cleanup): void {
+    if (entry.index < 0) return;
+    this.unlist(entry);
+    if (this.kind !== 'container') Owner.letGo(this);
   }
 
-  /** Takes one step of its own end, which comes before that of what it owns. A promise that it returns is awaited. */
-  step(_index: number): unknown {
-    return FINISHED;
+  /** Finishes building. Its place among its siblings is fixed now, even if it is listed only later. */
+  complete(): void {
+    const parent = this.parent!;
+    parent.remove(this);
+    this.state = OPEN;
+    if (this.needed || (this.kind === 'instance' && this.entries)) parent.add(this);
+    else this.sequence = parent.completed++;
   }
 
-  link(child: Owner): void {
-    child.linked = this.grown = true;
-    child.previous = this.last;
-    if (this.last) this.last.next = child;
-    this.last = child;
-  }
-
-  unlink(child: Owner): void {
-    const { previous, next } = child;
-    if (previous) previous.next = next;
-    if (next) next.previous = previous;
-    else this.last = previous;
-    child.previous = child.next = undefined;
-    child.linked = false;
-  }
-
-  /** Links an owner that is complete, and makes sure that its ancestors will end it. One that is being built does that later. */
-  keep(): void {
-    const { parent } = this;
-    this.needed = true;
-    if (!parent) return;
-    parent.link(this);
-    for (let owner = parent; !owner.needed; owner = owner.parent) {
-      owner.needed = true;
-      if (!owner.parent || owner.state !== OPEN) return;
-      if (!owner.linked) owner.parent.link(owner);
+  /** Takes out the entry to dispose next. */
+  takeLast(): Owner | Cleanup | undefined {
+    const { entries } = this;
+    if (entries === undefined || entries.length === 0) return undefined;
+    if (this.order !== undefined && !this.isSorted) {
+      sortEntries(entries, this.order === 'dependency', this.kind === 'container');
+      this.isSorted = true;
     }
+    const entry = entries.pop()!;
+    entry.index = -1;
+    return entry;
   }
 
   isWithin(ancestor: Owner): boolean {
@@ -100,43 +105,78 @@ export abstract class Owner {
     return owner !== undefined;
   }
 
-  /** Counts work that starts or stops below. Neither it nor an ancestor ends while there is any. */
+  /** Counts work that starts or stops, here and in every ancestor. */
   addBusy(change: number): void {
     if ((this.busy += change) === 0) this.wake();
     for (let owner = this.parent; owner; owner = owner.parent) if ((owner.busy += change) === 0) owner.wake();
   }
 
-  /** Resolves when it is next idle, or has ended. */
+  /** Resolves when it is next idle, or has been disposed. */
   nextChange(): Promise<void> {
     return new Promise((resolve) => (this.waiters ??= []).push(resolve));
   }
 
-  markEnded(): void {
-    this.state = ENDED;
+  markDisposed(): void {
+    this.state = DISPOSED;
     this.wake();
   }
 
+  protected list(entry: Owner | Cleanup): void {
+    entry.index = this.entries === undefined ? ((this.entries = [entry]), 0) : this.entries.push(entry) - 1;
+    this.isSorted = false;
+  }
+
+  /** The last entry fills the gap, so that this takes constant time. */
+  protected unlist(entry: Owner | Cleanup): void {
+    const last = this.entries!.pop()!;
+    if (last !== entry) {
+      this.entries![(last.index = entry.index)] = last;
+      this.order ??= 'sequence';
+      this.isSorted = false;
+    }
+    entry.index = -1;
+  }
+
   private wake(): void {
-    this.waiters?.splice(0).forEach((resolve) => resolve());
+    if (this.waiters !== undefined) for (const resolve of this.waiters.splice(0)) resolve();
+  }
+
+  /** Lists `owner` in its parent, and so on upwards. One that is being built is listed when it is complete. */
+  private static hold(owner: Owner): void {
+    for (; !owner.needed; owner = owner.parent) {
+      owner.needed = true;
+      if (owner.state !== OPEN || !owner.parent) return;
+      if (owner.index >= 0) continue;
+      if (owner.sequence < 0) owner.sequence = owner.parent.completed++;
+      owner.parent.list(owner);
+      owner.parent.order ??= 'sequence';
+    }
+  }
+
+  private static letGo(owner: Owner): void {
+    for (; owner.kind !== 'container' && owner.state === OPEN && owner.index >= 0; owner = owner.parent!) {
+      if (owner.entries!.some(({ needed }) => needed)) return;
+      owner.needed = false;
+      if (owner.kind !== 'instance' || owner.entries!.length === 0) owner.parent!.unlist(owner);
+    }
   }
 }
 
-/** An owner with no instance, and at most one thing to do at its end. */
-export class Errand extends Owner {
+/** A function to call when its owner is disposed. */
+export class CleanupCallback implements Cleanup {
+  index = -1;
+  sequence = -1;
+  readonly first = false;
+  readonly needed = true;
+
   constructor(
-    parent: Owner | undefined,
-    private readonly errand?: () => unknown,
-    consumer?: Consumer,
-  ) {
-    super(parent, OPEN, consumer);
-  }
+    private readonly callback: () => unknown,
+    readonly label?: string,
+    readonly consumer?: Consumer,
+  ) {}
 
-  override get label(): string | undefined {
-    return this.parent?.label;
-  }
-
-  override step(index: number): unknown {
-    const { errand } = this;
-    return errand && index === 0 ? errand() : FINISHED;
+  steps(): (() => unknown)[] {
+    const { callback } = this;
+    return [() => callback()];
   }
 }

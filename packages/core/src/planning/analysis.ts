@@ -17,7 +17,7 @@ import {
 } from './plan';
 
 /** A field cycle takes as much of the stack as this many levels. */
-const KNOT_LEVELS = 3;
+const FIELD_CYCLE_LEVELS = 3;
 
 /** Completes linked plans, dependencies first. Each node and reference is visited a fixed number of times. */
 export function analyse(nodes: readonly Node[]): void {
@@ -35,13 +35,32 @@ export function analyse(nodes: readonly Node[]): void {
   }
 }
 
-function isReady({ stage, references }: Node): boolean {
-  for (let index = 0; index < references.length; index++)
-    if (references[index]!.target.stage !== 'analysed') return false;
+function isReady({ stage, targets }: Node): boolean {
+  for (let index = 0; index < targets.length; index++) if (targets[index]!.stage !== 'analysed') return false;
   return stage === 'linked';
 }
 
+/**
+ * Completes the usual plan, which no rule has anything to say about: each edge is a plain dependency on a sound
+ * component that asks nothing of its consumers. Returns false, and does nothing, for any other.
+ */
+export function analysePlain(node: Node): boolean {
+  const { targets, lifestyle } = node;
+  if (targets !== node.edges || lifestyle.heldBy === 'scope' || lifestyle.boundTo || node.source.kind === 'alias')
+    return false;
+  let below = 0;
+  for (let index = 0; index < targets.length; index++) {
+    const { stage, fault, needs, receiver, depth } = targets[index]!;
+    if (stage !== 'analysed' || fault || needs || receiver.parameters.length > 0 || depth >= MAX_DEPTH) return false;
+    if (depth > below) below = depth;
+  }
+  node.depth = node.binding.slot && node.isBuilt ? 1 : below + 1;
+  classify(node);
+  return true;
+}
+
 function analyseAlone(node: Node): void {
+  if (analysePlain(node)) return;
   findReceiver(node);
   conclude(node);
   inheritFault(node);
@@ -65,7 +84,7 @@ function shutGuards(node: Node, members: ReadonlySet<Node>): void {
   node.faults = node.faults.filter(({ route }) => !route?.guard?.shut);
 }
 
-/** Ties `loop` into a knot if fields can close it, or else reports it. Returns it in the order of construction. */
+/** Makes `loop` a field cycle if fields can close it, or else reports it. Returns it in the order of construction. */
 function judgeCycle(loop: readonly Node[]): readonly Node[] {
   const isNeeded = ({ site, route }: Reference, node: Node): boolean =>
     route.cycles && (route.deferred || !node.isField(site));
@@ -79,8 +98,8 @@ function judgeCycle(loop: readonly Node[]): readonly Node[] {
   for (const cycle of cycles) report(cycle[0]!, within(cycle, isNeeded), 'constructor');
 
   const order = steps.flat();
-  const knot = order.filter(({ source }) => source.kind !== 'alias');
-  const unshared = knot.find(({ lifestyle }) => lifestyle !== singleton && lifestyle !== scoped);
+  const members = order.filter(({ source }) => source.kind !== 'alias');
+  const unshared = members.find(({ lifestyle }) => lifestyle !== singleton && lifestyle !== scoped);
   if (cycles.length > 0) return order;
   if (unshared)
     report(
@@ -88,7 +107,7 @@ function judgeCycle(loop: readonly Node[]): readonly Node[] {
       within(loop, ({ route }) => route.cycles),
       'field',
     );
-  else for (const node of knot) node.knot = knot;
+  else for (const node of members) node.fieldCycle = members;
   return order;
 }
 
@@ -103,15 +122,14 @@ function conclude(node: Node): void {
   let deepest: Node | undefined;
   let takesArguments = false;
   let mayNeed = node.lifestyle.heldBy === 'scope' || !!node.lifestyle.boundTo;
-  for (let index = 0; index < node.references.length; index++) {
-    const { target, route } = node.references[index]!;
+  for (const { target, route } of node.references) {
     takesArguments ||= target.receiver.parameters.length > 0 || !!route.parameters;
     mayNeed ||= !!(target.needs ?? route.chosenBy);
-    // A knot is built side by side, not one member inside the other.
-    if (route.deferred || target.depth <= below || (node.knot && node.knot === target.knot)) continue;
+    // A field cycle is built side by side, not one member inside the other.
+    if (route.deferred || target.depth <= below || (node.fieldCycle && node.fieldCycle === target.fieldCycle)) continue;
     below = (deepest = target).depth;
   }
-  node.depth = node.isBuilt ? 1 : below + (node.knot ? KNOT_LEVELS : 1);
+  node.depth = node.isBuilt ? 1 : below + (node.fieldCycle ? FIELD_CYCLE_LEVELS : 1);
   if (node.depth > MAX_DEPTH && below <= MAX_DEPTH)
     addFault(node, { problem: { code: 'TOO_DEEP' }, trail: trailOf([node, deepest!]), culprit: node });
 
@@ -122,15 +140,17 @@ function conclude(node: Node): void {
     updateNeeds(node);
     for (const fault of unmetNeeds(node)) addFault(node, fault);
   }
+  classify(node);
+}
 
-  const { source, unit } = node;
-  node.simple =
-    (source.kind === 'class' || (source.kind === 'factory' && !source.async && !node.edges.some(isSupplied))) &&
-    node.edges.length === node.arity &&
-    node.wrappers.length + node.onCreate.length === 0 &&
-    !node.owns &&
-    !node.knot &&
-    !unit.registry.extensions.watchesInstances();
+/** Notes how little it takes to build `node`. That completes its plan. */
+function classify(node: Node): void {
+  const { source, edges } = node;
+  node.isSimple =
+    (source.kind === 'class' || (source.kind === 'factory' && !source.async && !edges.some(isSupplied))) &&
+    !(node.hasSetUp || node.owns || node.fieldCycle || node.binding.registry.extensions.watchesInstances());
+  if (!node.isShared && node.isSimple && source.kind === 'class' && node.targets === edges && !node.isAlwaysTracked)
+    node.bareClass = source.type;
   node.stage = 'analysed';
 }
 

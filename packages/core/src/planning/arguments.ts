@@ -1,4 +1,5 @@
-import { trailOf, type Fault, type Node, type Parameter } from './plan';
+import { unbound } from './needs';
+import { trailOf, type Fault, type Node, type Parameter, type RootPlan } from './plan';
 
 // The rules of who fills a parameter.
 
@@ -44,6 +45,27 @@ export function lostArgument(
     }
   }
   return undefined;
+}
+
+/**
+ * What is wrong with running a plan with arguments of these names. A selector's choice is checked once it is made.
+ *
+ * @param within - whether the call is a part of a larger graph, whose consumers it may be bound to.
+ */
+export function faultOfCall(plan: RootPlan, names: readonly string[], within: boolean): Fault | undefined {
+  let { fault } = plan;
+  for (let index = 0; !fault && index < plan.references.length; index++) {
+    const { target, route } = plan.references[index]!;
+    if (route.deferred || route.chosenBy || (target.startsGraph && names.length === 0)) continue;
+    fault = missingParameter(target, names) ?? (within ? undefined : unbound(target));
+  }
+  if (names.length === 0) return fault;
+  const targets = plan.references.filter(({ route }) => !route.deferred).map(({ target }) => target);
+  if (!fault) return lostArgument(targets, names, plan.parameters);
+  // A value that is given, and still missing, was given to a component that cannot take it.
+  const { problem } = fault;
+  const isMisplaced = problem.code === 'MISSING_PARAMETER' && names.includes(problem.name);
+  return (isMisplaced && lostArgument(targets, [problem.name], plan.parameters)) || fault;
 }
 
 function toReceiver(target: Node): Fault['trail'] {

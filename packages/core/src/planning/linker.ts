@@ -5,7 +5,8 @@ import { convert } from '../keys/parameter-type';
 import type { Miss } from '../registration/extensions';
 import { NONE, type Model } from '../registration/model';
 import type { Registry } from '../registration/registry';
-import { candidateFor, outermost } from './candidates';
+import { candidateFor, decoratedCandidates, outermost } from './candidates';
+import { DIRECT, MAX_DEPTH } from './plan';
 import type { Constant, Deferred, Edge, Fault, Guard, Links, Node, Parameter, Problem, Reference, Route } from './plan';
 
 /** What a linker needs from its planner. */
@@ -21,7 +22,6 @@ export interface Catalogue {
   watch(key: Key, node: Node): void;
 }
 
-const DIRECT: Route = { deferred: false, cycles: true, captive: true, held: true };
 const NOTHING: Constant = { kind: 'constant', value: undefined };
 const RESOLVER: Deferred['dependency'] = { kind: 'custom', name: 'Resolver', targets: NONE, create: (own) => own };
 
@@ -57,21 +57,12 @@ export class Linker implements Links {
 
   add(dependency: Dependency, field = false): void {
     try {
-      this.edges.push(this.linkPlain(dependency as Key) ?? this.link(dependency, DIRECT, { field }) ?? NOTHING);
+      this.edges.push(this.link(dependency, DIRECT, { field }) ?? NOTHING);
     } catch (cause) {
       // Users' code threw: a forward(), a resolver or a loader.
       const complaint = `looking up ${dependencyName(dependency)} failed: ${messageOf(cause)}`;
       this.edges.push(this.fail({ code: 'INVALID_REGISTRATION', complaint, cause }, DIRECT));
     }
-  }
-
-  /** The usual case, which is most of a cold start: a registered key that nothing but precedence has a say in. */
-  private linkPlain(key: Key): Edge | undefined {
-    const { consumer } = this;
-    const winner = this.catalogue.registry.undisputed(key);
-    if (!winner || (consumer && (consumer.overrides.size > 0 || consumer.services.includes(key)))) return undefined;
-    this.watch(key);
-    return this.refer(winner, DIRECT);
   }
 
   /** Returns nothing if an optional dependency is absent. */
@@ -159,16 +150,16 @@ export class Linker implements Links {
     model ??= catalogue.load(key, { name, optional: !!asking.optional, consumer }, find);
     this.watch(key);
     if (!model) return asking.optional ? undefined : this.fail({ code: 'NOT_REGISTERED', key, name }, route);
+    // A resolver could go on for ever, answering for each member of a generic family with a new member.
+    const { binding, stage } = catalogue.nodeOf(model)!;
+    if (model.closes && stage === 'new' && this.node) binding.generation = this.node.binding.generation + 1;
+    if (binding.generation > MAX_DEPTH + 1) return this.fail({ code: 'TOO_DEEP' }, route);
 
     const selectors = name === undefined && !ownService ? registry.extensions.selectorsOf(key) : NONE;
     if (selectors.length === 0) return this.refer(model, route);
     const chosen = { ...route, chosenBy: key };
-    return {
-      kind: 'choice',
-      key,
-      selectors,
-      candidates: registry.candidates(key).map((one) => this.refer(one, chosen)),
-    };
+    const targets = decoratedCandidates(registry, key).map((one) => this.refer(one, chosen));
+    return { kind: 'choice', key, selectors, candidates: [...registry.candidates(key)], targets };
   }
 
   private linkAll(asked: Key, route: Route): Edge {

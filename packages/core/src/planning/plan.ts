@@ -1,11 +1,12 @@
 import type { Dependency, Descriptor } from '../keys/dependency';
-import type { Key } from '../keys/key';
+import type { Class, Key } from '../keys/key';
 import type { ParameterType } from '../keys/parameter-type';
 import { singleton, toLifestyle, type Lifestyle } from '../lifestyles/lifestyle';
 import type { Field, Hook, Source, Wrapper } from '../model/component';
 import type { Selector } from '../registration/extensions';
 import { NONE, type Model } from '../registration/model';
 import type { Registry } from '../registration/registry';
+import { Consumer } from './consumer';
 
 /** How many levels of components a graph may have. */
 export const MAX_DEPTH = 1000;
@@ -28,7 +29,9 @@ export interface Choice {
   readonly kind: 'choice';
   readonly key: Key;
   readonly selectors: readonly Selector[];
-  readonly candidates: readonly Node[];
+  readonly candidates: readonly Model[];
+  /** What is built for each candidate: the candidate, inside the decorators of the key. */
+  readonly targets: readonly Node[];
 }
 
 /** Takes a resolve-time argument, or else its `fallback`. */
@@ -69,6 +72,9 @@ export interface Route {
   readonly guard?: Guard;
 }
 
+/** The route of a plain dependency. */
+export const DIRECT: Route = { deferred: false, cycles: true, captive: true, held: true };
+
 export interface Reference {
   readonly target: Node;
   /** The index of the consumer's edge that leads to it. */
@@ -97,12 +103,14 @@ export type Problem =
 export interface Fault {
   readonly problem: Problem;
   readonly trail: Trail | undefined;
-  /** The component that has to be mended. */
+  /** The component that has to be fixed. */
   readonly culprit?: Node;
   /** The edge of the trail's last node that has the problem. */
   readonly site?: number;
   /** The route on which it was found. A fault on a deferred one does not keep its consumer from being built. */
   readonly route?: Route;
+  /** The component whose `lazy`, factory or `Resolver` met it. */
+  readonly asker?: string;
 }
 
 /** What a graph needs from above: a scope, no long-lived holder for a selected key, or a consumer to be bound to. */
@@ -111,31 +119,14 @@ export type Need = 'scope' | 'selector' | Key;
 /** Where a need comes from. `null` marks a binding that is met, which an outer consumer may still take over. */
 export type Needs = Map<Need, Trail | null>;
 
-/** Something that has dependencies: a component, or a call to `resolve`. Disposal is ordered by what it uses. */
-export abstract class Consumer {
-  /** What it may use beyond what its current plan shows: by earlier plans, or through a `Resolver`. */
-  private used: Set<Unit> | undefined = undefined;
-
-  protected abstract get references(): readonly Reference[];
-
-  remember(references: readonly Reference[]): void {
-    for (const { target } of references) (this.used ??= new Set()).add(target.unit);
-  }
-
-  /** The components that must outlive its instances. */
-  uses(): Unit[] {
-    return [...(this.used ?? NONE), ...this.references.map(({ target }) => target.unit)];
-  }
-}
-
 /** A component in the container that registered it. It outlives its plans, and so holds what must survive them. */
-export class Unit extends Consumer {
+export class Binding extends Consumer {
   node: Node | undefined = undefined;
   /** Where the container keeps its instance. */
-  cell: { readonly occupied: boolean; readonly ready: boolean } | undefined = undefined;
+  slot: { readonly occupied: boolean; readonly ready: boolean } | undefined = undefined;
   /** Where a scope keeps its instance. */
   scopeIndex = -1;
-  /** How many components loaders registered in a row to get to this one. */
+  /** How many components were loaded, or made from generics, in a row to get to this one. */
   generation = 0;
 
   constructor(
@@ -145,8 +136,8 @@ export class Unit extends Consumer {
     super();
   }
 
-  protected get references(): readonly Reference[] {
-    return this.node?.references ?? NONE;
+  get targets(): readonly Node[] {
+    return this.node?.targets ?? NONE;
   }
 }
 
@@ -170,6 +161,10 @@ export class Node implements Links {
   readonly lifestyle: Lifestyle;
   /** Singleton, scoped and pooled components outlive the graph that first asked for them, so they start their own. */
   readonly startsGraph: boolean;
+  /** Whether it is anything but a transient. */
+  readonly isShared: boolean;
+  /** Whether it comes from an async factory. An init hook may turn out to be async too, but only running shows that. */
+  readonly isAsync: boolean;
   readonly wrappers: readonly Wrapper[];
   readonly fields: readonly Field[];
   readonly onCreate: readonly Hook[];
@@ -178,7 +173,11 @@ export class Node implements Links {
 
   dependencies: readonly Dependency[] = NONE;
   edges: readonly Edge[] = NONE;
-  references: readonly Reference[] = NONE;
+  /** The components that its edges lead to. If each edge is a plain dependency on one, this is `edges` itself. */
+  targets: readonly Node[] = NONE;
+  private routes: readonly Reference[] | undefined = undefined;
+  /** The keys whose components it was linked by. */
+  lookedUp: readonly Key[] = NONE;
   parameters: readonly Parameter[] = NONE;
   /** The faults that lie in this component. */
   faults: readonly Fault[] = NONE;
@@ -190,18 +189,23 @@ export class Node implements Links {
   /** The node that gets arguments meant for this one: an alias passes them on. */
   receiver: Node = this;
   /** The field cycle that it is part of, in the order of construction. */
-  knot: readonly Node[] | undefined = undefined;
+  fieldCycle: readonly Node[] | undefined = undefined;
   /** Whether it resolves things after it is built, or has things bound to it, and so owns more than itself. */
   owns = false;
   /** Whether building it is one call, with nothing to do afterwards but look for a disposer. */
-  simple = false;
+  isSimple = false;
+  /** The class of a simple transient that has only plain dependencies and no hooks. */
+  bareClass: Class | undefined = undefined;
 
-  constructor(readonly unit: Unit) {
-    const { model } = unit;
-    const isAlias = model.source.kind === 'alias';
-    this.source = model.source;
-    this.lifestyle = toLifestyle(model.lifestyle);
-    this.startsGraph = this.lifestyle.heldBy === 'container' || this.lifestyle.heldBy === 'scope';
+  constructor(readonly binding: Binding) {
+    const { model } = binding;
+    const { source } = model;
+    const { heldBy } = (this.lifestyle = toLifestyle(model.lifestyle));
+    const isAlias = source.kind === 'alias';
+    this.source = source;
+    this.startsGraph = heldBy === 'container' || heldBy === 'scope';
+    this.isShared = heldBy !== 'consumer';
+    this.isAsync = source.kind === 'factory' && source.async;
     this.wrappers = isAlias ? NONE : model.wrappers;
     this.fields = isAlias ? NONE : model.fields;
     this.onCreate = isAlias ? NONE : model.onCreate;
@@ -209,17 +213,42 @@ export class Node implements Links {
   }
 
   get label(): string {
-    return this.unit.model.label;
+    return this.binding.model.label;
   }
 
-  /** Whether it comes from an async factory. An init hook may turn out to be async too, but only running shows that. */
-  get isAsync(): boolean {
-    return this.source.kind === 'factory' && this.source.async;
+  /** Its targets, each with the way to it. Most plans have only plain ways, and are never asked for them. */
+  get references(): readonly Reference[] {
+    return this.routes ?? this.targets.map((target, site) => ({ target, site, route: DIRECT }));
+  }
+
+  set references(references: readonly Reference[]) {
+    this.routes = references;
+    this.targets = references.map(({ target }) => target);
+  }
+
+  /** Whether anything is done to an instance after it is made. */
+  get hasSetUp(): boolean {
+    return this.wrappers.length + this.fields.length + this.onCreate.length > 0;
+  }
+
+  /** Whether the container makes its instances, and so notifies listeners of them. */
+  get isCreated(): boolean {
+    return this.source.kind === 'class' || this.source.kind === 'factory';
+  }
+
+  get isObserved(): boolean {
+    return !this.isSimple && this.binding.registry.extensions.watchesInstances();
+  }
+
+  /** Whether an instance may need an owner even if it has no disposer. */
+  get isAlwaysTracked(): boolean {
+    const { externallyOwned, onDestroy, lifecycleMethods } = this.binding.model;
+    return this.source.kind !== 'class' || externallyOwned || onDestroy.length + lifecycleMethods.length > 0;
   }
 
   /** A singleton that exists has nothing left to build, whatever is registered after it. */
   get isBuilt(): boolean {
-    return this.lifestyle === singleton && !!this.unit.cell?.ready;
+    return this.lifestyle === singleton && !!this.binding.slot?.ready;
   }
 
   isField(site: number): boolean {
@@ -227,12 +256,16 @@ export class Node implements Links {
   }
 
   provides(key: Need): boolean {
-    return this.unit.model.services.includes(key as Key);
+    return this.binding.model.services.includes(key as Key);
   }
 }
 
 /** The plan of one call to `resolve`. */
-export interface RootPlan extends Links {
+export interface RootPlan {
+  readonly root: Edge;
+  readonly targets: readonly Node[];
+  readonly references: readonly Reference[];
+  readonly parameters: readonly Parameter[];
   readonly depth: number;
   readonly fault: Fault | undefined;
 }

@@ -1,23 +1,20 @@
-import { invalid } from '../errors/bad-input';
 import { checkDependency, type Dependency } from '../keys/dependency';
-import { familyOf, nameOf, createToken, type Key, type TokenWithFallback } from '../keys/key';
-import type { Registrable } from '../registration/classes';
+import { createToken, type Key } from '../keys/key';
 import type { DependencyResolver, Miss } from '../registration/extensions';
 import { dependenciesOf, NONE, type Model } from '../registration/model';
-import { Component } from '../registration/registration';
 import { Registry, type RegistryObserver } from '../registration/registry';
-import { analyse, firstFault } from './analysis';
+import { analyse, analysePlain, firstFault } from './analysis';
+import type { Usage } from './consumer';
 import { Linker, type Catalogue } from './linker';
-import { MAX_DEPTH, Node, Unit, type RootPlan } from './plan';
+import { accept, asking, madeForChildren } from './on-demand';
+import { Binding, DIRECT, MAX_DEPTH, Node, type RootPlan } from './plan';
+import { Watchers } from './watchers';
 
 const MAX_ATTEMPTS = 10;
 let passes = 0;
 
 /** The key that every change touches. */
 const ANYTHING = createToken('anything');
-
-/** Thrown to take back a registration that a loader offered for the wrong name. */
-const NOT_WHAT_WAS_ASKED = Symbol();
 
 /**
  * Makes and keeps the plans of one container. A change drops the plans that looked at the services it touches, and
@@ -30,10 +27,12 @@ export class Planner implements Catalogue, RegistryObserver {
   version = 0;
   /** The public container, for the functions of users that are given it. */
   container: unknown = undefined;
-  private readonly units = new Map<Model, Unit>();
-  /** Keys, each followed by a component that looked it up. Most containers never change, so they are indexed late. */
-  private readonly looks: (Key | Unit)[] = [];
-  private readonly watchers = new Map<Key, Set<Unit>>();
+  private readonly bindings = new Map<Model, Binding>();
+  private readonly watchers = new Watchers();
+  /** The usage of each component that has been replaced, by its first key, until another takes it over. */
+  private readonly vacancies = new Map<Key, Usage[]>();
+  /** Those of `madeForChildren` that this container has asked for itself. */
+  private readonly requested = new WeakSet<Model>();
   /** The questions that resolvers are answering now. One that resolves something is not asked the same again. */
   private readonly questions: [DependencyResolver, Dependency, Model | undefined][] = [];
 
@@ -48,31 +47,15 @@ export class Planner implements Catalogue, RegistryObserver {
 
   /** Plans a call to `resolve`, made by `consumer` or from outside. */
   plan(dependency: Dependency, consumer?: Model): RootPlan {
-    return this.untilStable(() => {
-      const linker = new Linker(this, consumer);
-      linker.add(dependency);
-      const { edges, references, faults, parameters } = linker;
-      let depth = 0;
-      for (let position = 0; position < references.length; position++) {
-        const { target } = references[position]!;
-        this.complete(target);
-        if (target.depth > depth) depth = target.depth;
-      }
-      return {
-        edges: edges.slice(),
-        references: references.slice(),
-        faults,
-        parameters,
-        depth,
-        fault: firstFault(linker),
-      };
-    });
+    const plan = this.untilStable(() => this.planRoot(dependency, consumer));
+    for (const { binding } of plan.targets) if (madeForChildren.has(binding.model)) this.requested.add(binding.model);
+    return plan;
   }
 
   /** Plans a component that is not registered, and that nothing else can depend on. */
   planAlone(model: Model): Node {
     return this.untilStable(() => {
-      const node = new Node(new Unit(model, this.registry));
+      const node = new Node(new Binding(model, this.registry));
       this.link(node, false);
       this.complete(node);
       return node;
@@ -82,37 +65,38 @@ export class Planner implements Catalogue, RegistryObserver {
   /** Plans every component that this container sees: its own first, each in the order of registration. */
   planAll(): Node[] {
     return this.untilStable(() => {
-      const nodes = new Set(this.models().map((model) => this.nodeOf(model)!));
-      for (const node of nodes) this.complete(node);
-      for (const node of nodes) for (const { target } of node.references) nodes.add(target);
-      return [...nodes];
+      const nodes = this.models(this).map((model) => this.nodeOf(model)!);
+      for (let index = 0; index < nodes.length; index++) this.complete(nodes[index]!);
+      const pass = ++passes;
+      for (let index = 0; index < nodes.length; index++) nodes[index]!.pass = pass;
+      for (let index = 0; index < nodes.length; index++) reach(nodes[index]!.targets, nodes, pass, false);
+      return nodes;
     });
   }
 
   /** The components of this container, with the closed generics that are in use. A failed attempt is no use. */
   ownModels(): Model[] {
     const inUse = (model: Model): boolean => {
-      const unit = this.units.get(model);
-      return !!unit && (!!unit.cell?.occupied || (!!unit.node && !unit.node.fault));
+      const binding = this.bindings.get(model);
+      return !!binding && (!!binding.slot?.occupied || (!!binding.node && !binding.node.fault));
     };
-    return [...this.registry.models, ...[...this.registry.closed].filter(inUse)];
-  }
-
-  ownUnits(): Iterable<Unit> {
-    return this.units.values();
+    return [...this.registry.models].concat([...this.registry.derived].filter(inUse));
   }
 
   nodeOf(model: Model): Node | undefined {
-    let unit = this.units.get(model);
-    if (!unit) {
+    let binding = this.bindings.get(model);
+    if (!binding) {
       if (!this.registry.has(model)) return this.parent?.nodeOf(model);
-      this.units.set(model, (unit = new Unit(model, this.registry)));
+      this.bindings.set(model, (binding = new Binding(model, this.registry)));
+      if (this.vacancies.size > 0) this.takeOver(binding);
+      if (asking.registry !== this.registry && this.registry.derived.has(model)) madeForChildren.add(model);
     }
-    return (unit.node ??= new Node(unit));
+    return (binding.node ??= new Node(binding));
   }
 
   watch(key: Key, node: Node): void {
-    this.looks.push(key, node.unit);
+    node.lookedUp = [...node.lookedUp, key];
+    this.watchers.add(node);
   }
 
   ask(dependency: Dependency, consumer: Model | undefined): Dependency | undefined {
@@ -133,21 +117,16 @@ export class Planner implements Catalogue, RegistryObserver {
   }
 
   load(key: Key, miss: Miss, find: () => Model | undefined): Model | undefined {
-    const { fallback } = key as TokenWithFallback;
-    if (typeof key === 'object' && fallback && this.registry.candidates(key).length === 0) {
-      const create = (): unknown => fallback(this.container as never);
-      this.registry.register([Component.for(key).usingFactory(create).externallyOwned().asFallback()]);
-      if (find()) return find();
-    }
+    if (this.registry.addFallback(key, this.container) && find()) return find();
     // Loaders could go on for ever, each registration missing a new key. The depth rule reports that.
-    const generation = ((miss.consumer && this.nodeOf(miss.consumer as Model)?.unit.generation) ?? 0) + 1;
+    const generation = ((miss.consumer && this.nodeOf(miss.consumer as Model)?.binding.generation) ?? 0) + 1;
     if (generation > MAX_DEPTH + 1) return undefined;
     for (let registry: Registry | undefined = this.registry; registry; registry = registry.parent) {
       for (const loader of registry.extensions.own('loaders')) {
         const offer = loader(key, miss);
         const model = offer === undefined ? undefined : accept(registry, offer, key, find);
         if (!model) continue;
-        this.nodeOf(model)!.unit.generation = generation;
+        this.nodeOf(model)!.binding.generation = generation;
         return model;
       }
     }
@@ -155,128 +134,181 @@ export class Planner implements Catalogue, RegistryObserver {
   }
 
   isResolved(model: Model): boolean {
-    return !!this.units.get(model)?.cell?.occupied;
+    return !!this.bindings.get(model)?.slot?.occupied;
   }
 
   changed(model: Model): void {
-    const unit = this.units.get(model);
-    if (unit) forget(unit);
-    if (unit && !this.registry.has(model)) this.units.delete(model);
+    const binding = this.bindings.get(model);
+    const isRegistered = this.registry.has(model);
+    if (isRegistered && asking.isLoading && asking.registry !== this.registry && !binding) madeForChildren.add(model);
+    if (binding) this.forget(binding);
     this.touch(model.services);
+    if (!binding || isRegistered) return;
+    this.bindings.delete(model);
+    if (!binding.recorded) return;
+    const key = model.recipe.services[0]!;
+    binding.recorded.consumer = undefined;
+    this.vacancies.set(key, [...(this.vacancies.get(key) ?? NONE), binding.recorded]);
   }
 
   /** Drops every plan here and in the children, after a change that could affect any of them. */
   forgetAll(): void {
-    this.units.forEach(forget);
     this.watchers.clear();
-    this.looks.length = 0;
+    for (const binding of this.bindings.values()) this.forget(binding);
     this.touch(NONE);
     for (const child of this.children) child.forgetAll();
   }
 
+  /** Lets go of every plan and instance, once the container is disposed. Returns the bindings that it had. */
+  close(): Binding[] {
+    const bindings = [...this.bindings.values()];
+    this.parent?.children.delete(this);
+    this.forgetAll();
+    this.bindings.clear();
+    this.vacancies.clear();
+    for (const binding of bindings) binding.slot = binding.recorded = undefined;
+    return bindings;
+  }
+
   /** A loader may register something that changes what was linked before it. One that never stops is not waited for. */
   private untilStable<T>(attempt: () => T): T {
-    for (let attempts = 1; ; attempts++) {
-      const { version } = this;
-      const result = attempt();
-      if (version === this.version || attempts === MAX_ATTEMPTS) return result;
+    const outer = asking.registry;
+    asking.registry = this.registry;
+    try {
+      for (let attempts = 1; ; attempts++) {
+        const { version } = this;
+        const result = attempt();
+        if (version === this.version || attempts === MAX_ATTEMPTS) return result;
+      }
+    } finally {
+      asking.registry = outer;
     }
+  }
+
+  private planRoot(dependency: Dependency, consumer: Model | undefined): RootPlan {
+    const targets = this.linkPlain([dependency], consumer);
+    if (targets) {
+      const root = targets[0]!;
+      this.complete(root);
+      const references = [{ target: root, site: 0, route: DIRECT }];
+      return { root, targets, references, parameters: NONE, depth: root.depth, fault: root.fault };
+    }
+    const linker = new Linker(this, consumer);
+    linker.add(dependency);
+    const { edges, references, parameters } = linker;
+    const nodes = references.map(({ target }) => target);
+    for (const node of nodes) this.complete(node);
+    const depth = nodes.reduce((deepest, node) => Math.max(deepest, node.depth), 0);
+    return { root: edges[0]!, targets: nodes, references, parameters, depth, fault: firstFault(linker) };
   }
 
   private touch(keys: readonly Key[]): void {
     this.version++;
     this.onChange();
-    if (this.looks.length > 0) this.indexLooks();
-    if (this.watchers.size > 0) {
+    if (!this.watchers.isEmpty) {
       const touched = [...keys, ANYTHING];
       for (const key of touched) {
-        for (const unit of this.watchers.get(key) ?? NONE) if (forget(unit)) touched.push(...unit.model.services);
-        this.watchers.delete(key);
+        for (const binding of this.watchers.of(key)) if (this.forget(binding)) touched.push(...binding.model.services);
       }
       keys = touched;
     }
     if (this.children.size > 0) for (const child of this.children) child.touch(keys);
   }
 
-  private indexLooks(): void {
-    const { looks, watchers } = this;
-    while (looks.length > 0) {
-      const unit = looks.pop() as Unit;
-      for (let key = looks.pop() as Key | undefined; key; key = familyOf(key)) {
-        watchers.set(key, (watchers.get(key) ?? new Set<Unit>()).add(unit));
-      }
-    }
+  /** Returns whether there was a plan to drop. */
+  private forget(binding: Binding): boolean {
+    const { node } = binding;
+    if (!node) return false;
+    binding.remember(node.targets);
+    binding.node = undefined;
+    this.watchers.remove(node);
+    return true;
   }
 
-  private models(): Model[] {
-    return [...this.ownModels(), ...(this.parent?.models() ?? NONE)];
+  private takeOver(binding: Binding): void {
+    const key = binding.model.recipe.services[0]!;
+    const usages = this.vacancies.get(key);
+    if (!usages) return;
+    (binding.recorded = usages.pop()!).consumer = binding;
+    if (usages.length === 0) this.vacancies.delete(key);
+  }
+
+  /** The components that `viewer`, which is this container or a descendant, counts as its own business. */
+  private models(viewer: Planner): Model[] {
+    const mayHaveOthers = this.registry.derived.size > 0 || this.registry.extensions.own('loaders').length > 0;
+    const own = mayHaveOthers ? this.ownModels().filter((model) => viewer.wants(model)) : this.ownModels();
+    return this.parent ? own.concat(this.parent.models(viewer)) : own;
+  }
+
+  private wants(model: Model): boolean {
+    return !madeForChildren.has(model) || this.requested.has(model) || !!this.parent?.wants(model);
   }
 
   /** Links all that `root` reaches, and only then analyses it: linking calls users' code, which may resolve things. */
   private complete(root: Node): void {
-    if (root.stage === 'analysed') return;
-    const pass = ++passes;
+    if (root.stage === 'new') this.plannerOf(root.binding).link(root, true);
+    if (root.stage === 'analysed' || analysePlain(root)) return;
     const reached = [root];
+    const pass = (root.pass = ++passes);
     for (let index = 0; index < reached.length; index++) {
       const node = reached[index]!;
-      node.pass = pass;
-      if (node.stage === 'new') this.plannerOf(node.unit).link(node, true);
-      const { references } = node;
-      for (let position = 0; position < references.length; position++) {
-        const { target } = references[position]!;
-        if (target.stage === 'analysed' || target.pass === pass) continue;
-        target.pass = pass;
-        reached.push(target);
-      }
+      if (node.stage === 'new') this.plannerOf(node.binding).link(node, true);
+      reach(node.targets, reached, pass, true);
     }
     analyse(reached);
   }
 
   private link(node: Node, watched: boolean): void {
-    const { model } = node.unit;
-    const linker = new Linker(this, model, node, watched);
+    const { model } = node.binding;
     const dependencies = node.source.kind === 'alias' ? model.dependencies : dependenciesOf(model);
-    const firstField = dependencies.length - node.fields.length;
-    for (let site = 0; site < dependencies.length; site++) linker.add(dependencies[site]!, site >= firstField);
-    if (node.stage !== 'new') return;
-    // A resolver or a forward() that had no answer may have one after any change.
-    if (watched && linker.faults.length > 0) this.watch(ANYTHING, node);
+    const targets = this.linkPlain(dependencies, model);
+    if (targets) {
+      node.edges = node.targets = targets;
+      node.lookedUp = dependencies as Key[];
+      if (watched && targets.length > 0) this.watchers.add(node);
+    } else {
+      const linker = new Linker(this, model, node, watched);
+      const firstField = dependencies.length - node.fields.length;
+      for (let site = 0; site < dependencies.length; site++) linker.add(dependencies[site]!, site >= firstField);
+      if (node.stage !== 'new') return;
+      // A resolver or a forward() that had no answer may have one after any change.
+      if (watched && linker.faults.length > 0) this.watch(ANYTHING, node);
+      // An array that has grown by `push` has room to spare, and these are kept.
+      node.edges = linker.edges.slice();
+      node.references = linker.references.slice();
+      node.faults = linker.faults;
+      node.parameters = linker.parameters;
+      node.owns = linker.defers;
+    }
     node.dependencies = dependencies;
-    // An array that has grown by `push` has room to spare, and these are kept.
-    node.edges = linker.edges.slice();
-    node.references = linker.references.slice();
-    node.faults = linker.faults;
-    node.parameters = linker.parameters;
-    node.owns = linker.defers;
     node.stage = 'linked';
   }
 
+  /** The usual case, which is most of a boot: every dependency is a key that nothing but precedence has a say in. */
+  private linkPlain(dependencies: readonly Dependency[], consumer: Model | undefined): Node[] | undefined {
+    if (consumer && consumer.overrides.size > 0) return undefined;
+    const targets: Node[] = new Array(dependencies.length);
+    for (let site = 0; site < dependencies.length; site++) {
+      const key = dependencies[site] as Key;
+      const winner = this.registry.undisputed(key);
+      if (!winner || consumer?.services.includes(key)) return undefined;
+      targets[site] = this.nodeOf(winner)!;
+    }
+    return targets;
+  }
+
   /** A parent's component gets only the parent's dependencies. */
-  private plannerOf(unit: Unit): Planner {
-    return unit.registry === this.registry ? this : this.parent!.plannerOf(unit);
+  private plannerOf(binding: Binding): Planner {
+    return binding.registry === this.registry ? this : this.parent!.plannerOf(binding);
   }
 }
 
-/** Returns whether there was a plan to drop. */
-function forget(unit: Unit): boolean {
-  if (!unit.node) return false;
-  unit.remember(unit.node.references);
-  unit.node = undefined;
-  return true;
-}
-
-/** Keeps what a loader registers only if it is what was missed. */
-function accept(registry: Registry, offer: Registrable, key: Key, find: () => Model | undefined): Model | undefined {
-  try {
-    registry.journal.atomically(() => {
-      const before = registry.candidates(key).length;
-      registry.register([offer]);
-      if (find()) return;
-      if (registry.candidates(key).length > before) throw NOT_WHAT_WAS_ASKED;
-      throw invalid(`a loader was asked for ${nameOf(key)}, and answered with something that does not provide it.`);
-    });
-  } catch (error) {
-    if (error !== NOT_WHAT_WAS_ASKED) throw error;
+/** Appends those of `targets` that this pass has not reached yet. */
+function reach(targets: readonly Node[], reached: Node[], pass: number, skipsAnalysed: boolean): void {
+  for (let index = 0; index < targets.length; index++) {
+    const target = targets[index]!;
+    if (target.pass === pass || (skipsAnalysed && target.stage === 'analysed')) continue;
+    target.pass = pass;
+    reached.push(target);
   }
-  return find();
 }

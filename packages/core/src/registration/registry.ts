@@ -1,12 +1,13 @@
 import { invalid, unexpected } from '../errors/bad-input';
 import { BarbicanError, lines } from '../errors/barbican-error';
-import { familyOf, isClass, nameOf, type ClosedToken, type Key } from '../keys/key';
+import { fallbackOf, familyOf, isClass, isFamily, nameOf, type ClosedToken, type Key } from '../keys/key';
+import { annotation } from '../model/annotation';
 import type { ComponentOption } from '../model/component';
 import { Classes, type Registrable } from './classes';
 import { Extensions } from './extensions';
 import { callEach, Journal } from './journal';
-import { Model, NONE } from './model';
-import { Builder } from './registration';
+import { exactly, Model, NONE } from './model';
+import { Builder, Component } from './registration';
 
 /** What the registry needs from whoever plans its components. */
 export interface RegistryObserver {
@@ -16,20 +17,23 @@ export interface RegistryObserver {
   isResolved(model: Model): boolean;
 }
 
+const TokenFallback = annotation<boolean>('token fallback');
+
 const RANK = { default: 0, normal: 1, fallback: 2 };
 
 /** The components of one container, by service, in order of precedence. */
 export class Registry {
   readonly models = new Set<Model>();
-  /** The components made from open generic ones, each for one closed token. */
-  readonly closed = new Set<Model>();
+  /** The components that are made on demand: from an open generic for a closed token, or from a decorator for a choice. */
+  readonly derived = new Set<Model>();
   readonly extensions: Extensions;
   readonly journal = new Journal();
   private readonly services = new Map<Key, Model[]>();
   private readonly names = new Map<Key, Map<string, Model>>();
   private readonly disinherited = new Set<Key>();
   private hasGenerics = false;
-  private readonly closings = new Map<Model, Map<Key, Model>>();
+  /** By the open generic and the token, or by the wrapped component and the decorator. */
+  private readonly derivations = new Map<Model, Map<Key | Model, Model>>();
 
   constructor(
     readonly parent: Registry | undefined,
@@ -39,7 +43,7 @@ export class Registry {
   }
 
   has(model: Model): boolean {
-    return this.models.has(model) || this.closed.has(model);
+    return this.models.has(model) || this.derived.has(model);
   }
 
   /** The components that this container sees for `key`, winner first: its own, then its parent's. */
@@ -55,12 +59,17 @@ export class Registry {
   }
 
   inherited(key: Key): readonly Model[] {
-    return !this.parent || this.disinherited.has(key) ? NONE : this.parent.candidates(key);
+    if (!this.parent || this.disinherited.has(key)) return NONE;
+    const candidates = this.parent.candidates(key);
+    return fallbackOf(key) ? candidates.filter((model) => !model.annotation(TokenFallback)) : candidates;
   }
 
   /** The winner of `key`, if it is this container's, and neither a generic nor an extension could change that. */
   undisputed(key: Key): Model | undefined {
-    return this.hasGenerics || this.extensions.mayRedirect() ? undefined : this.services.get(key)?.[0];
+    const winner = this.services.get(key)?.[0];
+    return this.extensions.mayRedirect() || (this.hasGenerics && winner && (familyOf(key) || isFamily(key)))
+      ? undefined
+      : winner;
   }
 
   named(key: Key, name: string): Model | undefined {
@@ -74,6 +83,20 @@ export class Registry {
         else this.add(this.build(item, 'An argument of register()'));
       }
     });
+  }
+
+  /** Lets a token that nothing provides register its own fallback, for `container` alone. Returns whether it did. */
+  addFallback(key: Key, container: unknown): boolean {
+    const fallback = fallbackOf(key);
+    if (!fallback || this.candidates(key).length > 0) return false;
+    const registration = Component.for(key).usingFactory(() => fallback(container as never));
+    this.register([
+      registration
+        .externallyOwned()
+        .asFallback()
+        .with((model) => model.annotate(TokenFallback, true)),
+    ]);
+    return true;
   }
 
   /** Makes the model of a registration, with every contributor applied. */
@@ -120,6 +143,27 @@ export class Registry {
     return position;
   }
 
+  /** A copy of a decorator of `key` that wraps `inner`. It belongs to the outermost container that sees them both. */
+  decorate(decorator: Model, key: Key, inner: Model): Model {
+    if (!this.has(decorator) && !this.has(inner)) return this.parent!.decorate(decorator, key, inner);
+    const copies = this.derivedFrom(inner);
+    if (!copies.has(decorator)) {
+      const copy = this.copyOf(decorator, key, (model) => model.override(key, exactly(inner)));
+      copies.set(decorator, copy);
+      this.derived.add(copy);
+    }
+    return copies.get(decorator)!;
+  }
+
+  /** A new component like `model`, for `key` alone. */
+  copyOf({ recipe, typeArguments }: Model, key: Key, last?: ComponentOption): Model {
+    const copy = this.contributed(
+      new Model({ ...recipe, services: [key], precedence: 'normal' }, undefined, typeArguments),
+    );
+    if (last) copy.apply(last);
+    return copy;
+  }
+
   /** Hides the parent's components of `key`. */
   disinherit(key: Key): void {
     this.disinherited.add(key);
@@ -128,7 +172,7 @@ export class Registry {
 
   /** Applies a contributor to the components that are already here. `journal` is that of the container that got it. */
   contribute(option: ComponentOption, journal: Journal): void {
-    for (const model of [...this.models, ...this.closed]) {
+    for (const model of [...this.models, ...this.derived]) {
       const before = { ...model };
       journal.onFailure(() => this.observer.changed(Object.assign(model, before)));
       if (!model.apply(option)) continue;
@@ -155,18 +199,22 @@ export class Registry {
   }
 
   private close(open: Model, token: ClosedToken): Model {
-    const closings = this.closings.get(open) ?? this.closings.set(open, new Map()).get(open)!;
+    const closings = this.derivedFrom(open);
     let model = closings.get(token);
     if (!model) {
       model = this.contributed(new Model(open.recipe, open, token.typeArguments));
       for (const key of model.services) closings.set(key, model);
-      this.closed.add(model);
+      this.derived.add(model);
     }
     return model;
   }
 
+  private derivedFrom(model: Model): Map<Key | Model, Model> {
+    return this.derivations.get(model) ?? this.derivations.set(model, new Map()).get(model)!;
+  }
+
   private refuseIfResolved(model: Model): void {
-    const resolved = [model, ...(this.closings.get(model)?.values() ?? NONE)].find((one) =>
+    const resolved = [model, ...(this.derivations.get(model)?.values() ?? NONE)].find((one) =>
       this.observer.isResolved(one),
     );
     if (resolved) {
@@ -179,8 +227,9 @@ export class Registry {
 
   private drop(model: Model): void {
     this.models.delete(model);
-    for (const closed of this.closings.get(model)?.values() ?? NONE) this.closed.delete(closed);
-    this.closings.delete(model);
+    this.derived.delete(model);
+    for (const derived of this.derivations.get(model)?.values() ?? NONE) this.drop(derived);
+    this.derivations.delete(model);
     this.observer.changed(model);
   }
 

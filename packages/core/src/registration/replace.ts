@@ -1,6 +1,6 @@
 import { invalid, suggest } from '../errors/bad-input';
 import { nameOf, type Key } from '../keys/key';
-import { Model } from './model';
+import type { Model } from './model';
 import { Builder } from './registration';
 import type { Registry } from './registry';
 
@@ -41,10 +41,7 @@ function withdrawAll(registry: Registry, key: Key): number | undefined {
 
   // A parent's decorators see only the parent, so the child gets one of each for itself.
   registry.disinherit(key);
-  for (const { recipe, typeArguments } of decorators.filter((old) => !registry.has(old))) {
-    const copy = new Model({ ...recipe, services: [key], precedence: 'normal' }, undefined, typeArguments);
-    registry.add(registry.contributed(copy));
-  }
+  for (const old of decorators) if (!registry.has(old)) registry.add(registry.copyOf(old, key));
   return undefined;
 }
 

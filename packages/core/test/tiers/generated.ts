@@ -1,4 +1,4 @@
-import { thresholds } from '../../src/execution/tiers';
+import { tuning } from '../../src/execution/entry-point';
 
-// Every plan is compiled to a generated function before its first call.
-Object.assign(thresholds, { closures: 0, generated: 0 });
+// Every plan is compiled before its first call.
+tuning.callsBeforeCompiling = 0;

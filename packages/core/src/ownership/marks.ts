@@ -9,18 +9,18 @@ class Passthrough {
 }
 
 class Mark extends Passthrough {
-  readonly #spokenFor = true;
+  readonly #owned = true;
 
   static isOn(object: object): boolean {
-    return #spokenFor in object && object.#spokenFor;
+    return #owned in object && object.#owned;
   }
 }
 
 /** Newer runtimes refuse a private field on a frozen object. */
 const unmarkable = new WeakSet<object>();
 
-/** Returns whether this is the first time that anyone has spoken for `object`. */
-export function speakFor(object: object): boolean {
+/** Returns whether `object` had no owner until now. */
+export function markAsOwned(object: object): boolean {
   if (Mark.isOn(object)) return false;
   try {
     new Mark(object);

@@ -1,0 +1,109 @@
+import { disposerOf, isObject } from '../decorators/disposer';
+import type { Method } from '../decorators/record';
+import { destroyMethodsOf, methodOn } from '../decorators/reflection';
+import { BarbicanError } from '../errors/barbican-error';
+import type { Binding, Node } from '../planning/plan';
+import { NONE } from '../registration/model';
+import { markAsOwned } from './marks';
+import type { Cleanup, Owner } from './owner';
+
+/** What runs when an instance is disposed: its own methods and its component's `onDestroy` hooks, those hooks alone, or nothing. */
+export type DisposalMode = 'all' | 'hooks' | undefined;
+
+type Step = (instance: OwnedInstance) => unknown;
+
+const callDisposer: Step = ({ raw }) => disposerOf(raw as object)?.call(raw);
+const closeSlot: Step = ({ slot, value }) => slot?.close(value);
+const USUAL_STEPS = [callDisposer, closeSlot];
+
+/** An instance in its owner's list. */
+export class OwnedInstance implements Cleanup {
+  index = -1;
+  sequence = -1;
+  first = false;
+  needed: boolean;
+  /** Where it is shared from. Whoever asks there after its disposal is refused. */
+  slot: { close(value: unknown): void } | undefined = undefined;
+
+  /**
+   * @param raw - the instance without its wrappers.
+   * @param value - what its consumers got.
+   * @param isCreated - whether it was completed, and so is one that `destroyed` listeners are notified of.
+   */
+  constructor(
+    private readonly node: Node,
+    readonly raw: unknown,
+    readonly value: unknown,
+    private readonly mode: DisposalMode,
+    private readonly isCreated: boolean,
+  ) {
+    this.needed = mode !== undefined;
+  }
+
+  get consumer(): Binding {
+    return this.node.binding;
+  }
+
+  get label(): string {
+    return this.node.label;
+  }
+
+  /** Each `@OnDestroy` method, each `onDestroy` hook, the disposer, then each listener. No method runs twice. */
+  steps(): readonly Step[] {
+    const { node, raw, mode } = this;
+    const listeners = this.isCreated ? node.binding.registry.extensions.get('destroyed') : NONE;
+    const methods = mode === 'all' ? destroyMethods(node, raw) : NONE;
+    const hooks = mode ? node.binding.model.onDestroy : NONE;
+    if (listeners.length + methods.length + hooks.length === 0) return mode === 'all' ? USUAL_STEPS : NONE;
+    return this.allSteps(methods, hooks, listeners);
+  }
+
+  private allSteps(
+    methods: readonly Method[],
+    hooks: readonly ((raw: unknown) => unknown)[],
+    listeners: readonly ((event: { component: Binding['model']; instance: unknown }) => unknown)[],
+  ): Step[] {
+    const { node, raw, value, mode } = this;
+    const called = new Set<unknown>();
+    const once = (method: (() => unknown) | undefined): unknown =>
+      called.size < called.add(method).size ? method?.call(raw) : undefined;
+    return [
+      ...methods.map((method) => () => once(methodOn(raw, method))),
+      ...hooks.map((hook) => () => hook(raw)),
+      ...(mode === 'all' ? [() => once(disposerOf(raw as object))] : NONE),
+      ...(mode ? [closeSlot] : NONE),
+      ...listeners.map((listener) => () => listener({ component: node.binding.model, instance: value })),
+    ];
+  }
+}
+
+/** The owner behind each container. A factory that returns the container it is in does not get to dispose it. */
+export const containers = new WeakMap<object, Owner>();
+
+/** Takes charge of an instance that is made in `scope`, unless it has an owner already. */
+export function disposalModeOf(node: Node, raw: unknown, value: unknown, scope: Owner): DisposalMode {
+  const { externallyOwned, onDestroy } = node.binding.model;
+  let isOurs = false;
+  if (isObject(raw) && (externallyOwned || isDisposable(node, raw))) {
+    const container = node.source.kind === 'factory' ? containers.get(raw) : undefined;
+    isOurs = !(container && scope.isWithin(container)) && markAsOwned(raw);
+    if (value !== raw && isObject(value)) markAsOwned(value);
+  }
+  if (externallyOwned) return undefined;
+  return isOurs ? 'all' : onDestroy.length > 0 ? 'hooks' : undefined;
+}
+
+function isDisposable(node: Node, raw: object): boolean {
+  try {
+    return disposerOf(raw) !== undefined || destroyMethods(node, raw).length > 0;
+  } catch (error) {
+    // A factory may return a strict proxy, such as validated settings, that throws on any name it does not have.
+    if (node.source.kind === 'class' || error instanceof BarbicanError) throw error;
+    return false;
+  }
+}
+
+function destroyMethods({ source, binding }: Node, raw: unknown): readonly Method[] {
+  if (source.kind !== 'class') return destroyMethodsOf(Object.getPrototypeOf(raw));
+  return binding.model.lifecycleMethods.length === 0 ? NONE : destroyMethodsOf(source.type.prototype);
+}
