@@ -1,5 +1,5 @@
 /** One install gives one core under each test runner, with no set-up, however the tests load it. */
-import { readFileSync } from 'node:fs';
+import { cpSync, readFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { packagings, projectWith } from './projects.mjs';
 import { foundInFiles, entries, routesTo } from './routes.mjs';
@@ -15,13 +15,31 @@ const rowsOf = (runner) =>
 const checksOf = (environment, routes) => `
   it('runs in ${environment}', () => expect(typeof document).toBe('${environment === 'jsdom' ? 'object' : 'undefined'}'));
   it('has one core', async () => expect(await report(${routes})).toEqual(expected));
-  it('reads files', async () => expect(await readFiles(required)).toEqual(${JSON.stringify(foundInFiles)}));`;
+  it('reads files', async () => expect(await readFiles(required)).toEqual(${JSON.stringify(foundInFiles)}));
+  it('refuses a class that a second copy of core decorated', () => {
+    const { openAcrossCopies } = require('./two-copies.cjs');
+    expect(openAcrossCopies(required, require('second-copy'))).toMatch(/^INVALID_REGISTRATION: .*second copy/);
+  });
+  it('prints a container and a scope briefly when an assertion fails', () => {
+    const container = new required.core.Container();
+    for (const subject of [container, container.createScope()]) {
+      expect(() => expect(subject).toBeNull()).toThrow(/^[^]{0,60}(toBeNull|to be null)[^]{0,60}$/);
+    }
+  });`;
 
 const asModule = `
   import { createRequire } from 'node:module';
   import imported from './imported.mjs';
   const require = createRequire(import.meta.url);
   const [required, { report, expected }, { readFiles }] = ['./required.cjs', './report.cjs', './files.cjs'].map((file) => require(file));`;
+
+/** A project with the runner, and with Barbican's core installed once more, as `second-copy`. */
+async function projectFor(tool, packaging) {
+  const project = await projectWith(tool, packaging);
+  const core = join(project.folder, '../node_modules', packaging === 'all-in-one' ? 'barbican' : '@barbican/core');
+  cpSync(core, join(project.folder, 'node_modules/second-copy'), { recursive: true });
+  return project;
+}
 
 /** Runs the project's tests. Both runners write the same kind of summary. */
 async function expectToPass(project, command, args, { files, env }) {
@@ -37,17 +55,20 @@ async function expectToPass(project, command, args, { files, env }) {
 }
 
 it.each(rowsOf('jest'))('$tool, from the $packaging', async ({ tool, packaging, packages }) => {
-  const project = await projectWith(tool, packaging);
-  // Some peers cannot themselves be loaded by Jest 27 or in jsdom, so here the entries that load one are only found.
+  const project = await projectFor(tool, packaging);
+  // Some peers cannot themselves be loaded in jsdom, or by Jest 27. An entry that needs one must still be found.
   project.write(routesTo(entries.filter(({ loadsPeer }) => !loadsPeer)));
   for (const environment of environments) {
+    const canLoad = ({ specifier, loadsPeer }) =>
+      !loadsPeer || (environment === 'node' && !(tool === 'jest-27' && specifier.endsWith('/drizzle')));
     const header = `/** @jest-environment ${environment} */`;
     project.write({
       [`${environment}.test.js`]: `${header}
         const [required, { report, expected }, { readFiles }] = ['./required.cjs', './report.cjs', './files.cjs'].map((file) => require(file));
         ${checksOf(environment, 'required')}
-        it.each(${JSON.stringify(entries.map(({ specifier }) => specifier))})('finds %s', (specifier) => {
-          expect(require.resolve(specifier)).toContain('barbican');
+        it.each(${JSON.stringify(entries.map((entry) => [entry.specifier, canLoad(entry)]))})('finds %s', (specifier, canLoad) => {
+          expect(require.resolve(specifier)).toMatch(/node_modules.@?barbican/);
+          if (canLoad) expect(Object.keys(require(specifier))).not.toEqual([]);
         });`,
       [`${environment}.esm.mjs`]: header + asModule + checksOf(environment, 'imported, required'),
     });
@@ -66,7 +87,7 @@ it.each(rowsOf('jest'))('$tool, from the $packaging', async ({ tool, packaging, 
 it.each(rowsOf('vitest'))(
   '$tool on Vite $packages.vite, from the $packaging',
   async ({ tool, packaging, packages }) => {
-    const project = await projectWith(tool, packaging);
+    const project = await projectFor(tool, packaging);
     project.write(routesTo(entries));
     project.write({
       'tsconfig.json': { compilerOptions: { experimentalDecorators: true } },
@@ -82,11 +103,14 @@ it.each(rowsOf('vitest'))(
     for (const environment of environments) {
       project.write({
         [`${environment}.test.mjs`]: `// @vitest-environment ${environment}
-        import { expect, it } from 'vitest';
+        import { assert, expect, it } from 'vitest';
         import { Container } from '@barbican/core';
         import { Vault } from './vault.ts';
         ${asModule}
         ${checksOf(environment, 'imported, required')}
+        it("shows a container in Chai's assertion", () => {
+          expect(() => assert.isNull(new Container())).toThrow('expected Container {} to equal null');
+        });
         it('applies a decorator', () => expect(new Container().register(Vault).resolve(Vault).open()).toBe('refused'));`,
       });
     }
