@@ -9,6 +9,7 @@ export const runtimes = {
   'node-24': { node: '24.21.0' },
   bun: { bun: '1.5.0' },
   deno: { deno: '2.9.6' },
+  workers: { miniflare: '4.20260426.0', esbuild: '0.28.2' },
 };
 
 export const compilers = {
