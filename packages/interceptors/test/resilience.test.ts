@@ -1,3 +1,4 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
 import { Component, Container, token } from '@barbican/core';
 import { resilient } from '@barbican/interceptors/resilience';
 import {
@@ -55,6 +56,20 @@ describe('resilience', () => {
     const gateway = gatewayUnder(bulkhead(1));
     gateway.hang();
     await expect(gateway.charge(0)).rejects.toThrow(BulkheadRejectedError);
+  });
+
+  it("keeps each caller's async context through a bulkhead's queue and a retry", async () => {
+    const request = new AsyncLocalStorage();
+    const seen = [];
+    class Api {
+      async call(name) {
+        if (seen.push([name, request.getStore()]) === 2) throw busy;
+      }
+    }
+    const policy = wrap(retry(handleAll, { maxAttempts: 1 }), bulkhead(1, 10));
+    const api = new Container().register(Component.for(Api).with(resilient(policy))).resolve(Api);
+    await Promise.all(['a', 'b', 'c'].map((name) => request.run(name, () => api.call(name))));
+    expect(seen.map(String).sort()).toEqual(['a,a', 'b,b', 'b,b', 'c,c']);
   });
 
   it('shares one circuit breaker among instances, by a key that verify() sees', async () => {
@@ -115,6 +130,7 @@ describe('resilience', () => {
       () => withGateway(Map).register(Component.for(Map).instance(new Map())).resolve(Gateway),
     ],
     ['must be the position of a parameter', () => resilient(noop, { signalAt: -1 })],
+    ['Install cockatiel 3 or 4', () => resilient({ execute: (fn, cancellationToken) => fn({ cancellationToken }) })],
     ['no option "retries"', () => resilient(noop, { retries: 3 })],
   ])('refuses bad input: %s', (text, action) => {
     expect(failureOf(action)).toMatchObject(refusal(text));

@@ -10,7 +10,7 @@
 export const columns = {
   oldest: { node: 'node-20', env: { PAIRS: 'all' } },
   between: { node: 'node-22' },
-  newest: { node: 'node-24', env: { PAIRS: 'all' } },
+  newest: { node: 'node-24', env: { PAIRS: 'all', SQLITE: 'node:sqlite' } },
 };
 
 const web = ['facilities/test/web/'];
@@ -38,10 +38,16 @@ export const libraries = {
 
   pg: { oldest: '8.11.0', newest: '8.23.1', tests: transactions },
   '@electric-sql/pglite': { oldest: '0.3.0', newest: '0.6.3', tests: transactions },
+  mysql2: { oldest: '3.9.0', newest: '3.27.0', tests: transactions },
+  libsql: { oldest: '0.5.1', between: '0.5.29', tests: ['interceptors/test/transactions/sqlite'] },
   kysely: { oldest: '0.27.0', newest: '0.29.10', tests: transactions },
-  'drizzle-orm': { oldest: '0.44.0', newest: '0.45.4', tests: transactions },
+  'drizzle-orm': { oldest: '0.36.0', newest: '0.45.4', tests: transactions },
 
-  cockatiel: { oldest: '3.0.0', newest: '4.0.0', tests: ['interceptors/test/resilience'] },
+  cockatiel: {
+    oldest: '3.0.0',
+    newest: '4.0.0',
+    tests: ['interceptors/test/resilience', 'interceptors/test/transactions/(policies|retry)'],
+  },
 
   '@opentelemetry/api': {
     oldest: '1.0.0',

@@ -1,12 +1,10 @@
 import { isDependency, type ComponentOption, type Dependency, type OptionDecorator } from '@barbican/core';
 import { aspectDecorator, aspectOption, isGenerator, type Aspect } from '../aspect';
-import type { InterceptOptions, Invocation } from '../interceptor';
+import type { InterceptOptions } from '../interceptor';
 import { filterRules, invalid, readOptions, typeName, type Rule } from '../options';
+import { execute, type ResiliencePolicy } from './execute';
 
-/** The part of a cockatiel policy that is used here. Every one of them fits. */
-export interface ResiliencePolicy {
-  execute(attempt: (context: { signal: AbortSignal }) => unknown, signal?: AbortSignal): Promise<unknown>;
-}
+export type { ResiliencePolicy };
 
 /** How a policy meets a method, and which calls it covers. */
 export interface ResilienceOptions<T = unknown> extends InterceptOptions<T> {
@@ -55,6 +53,7 @@ function resilience(source: unknown, options: Omit<ResilienceOptions, 'methods'>
   return {
     name: 'Resilient',
     stacks: true,
+    settings: source,
     dependencies,
     create(...resolved) {
       const policy = checkPolicy(resolved.length > 0 ? resolved[0] : source);
@@ -68,19 +67,13 @@ function resilience(source: unknown, options: Omit<ResilienceOptions, 'methods'>
   };
 }
 
-function execute(policy: ResiliencePolicy, signalAt: number | undefined, invocation: Invocation): Promise<unknown> {
-  if (signalAt === undefined) return policy.execute(() => invocation.proceed());
-  return policy.execute(
-    ({ signal }) => {
-      invocation.args[signalAt] = signal;
-      return invocation.proceed();
-    },
-    (invocation.args[signalAt] ?? undefined) as AbortSignal | undefined,
-  );
-}
-
 function checkPolicy(policy: unknown): ResiliencePolicy {
-  if (typeof (policy as ResiliencePolicy | undefined)?.execute === 'function') return policy as ResiliencePolicy;
+  const run = (policy as ResiliencePolicy | undefined)?.execute;
+  // A policy does not say its version. Those of cockatiel 2 take this parameter in place of an AbortSignal.
+  if (typeof run === 'function' && /^[^)]*\bcancellationToken\b/.test(String(run))) {
+    throw invalid('the policy of Resilient is from cockatiel 2 or earlier.', 'Install cockatiel 3 or 4.');
+  }
+  if (typeof run === 'function') return policy as ResiliencePolicy;
   throw invalid(
     `the policy of Resilient is ${typeName(policy)} with no execute method.`,
     'Give a cockatiel policy, such as retry(handleAll, { maxAttempts: 3 }), or a key that provides one.',

@@ -1,57 +1,71 @@
+import { onAbort } from '../resilience/abort';
 import { transactionTimeout } from './errors';
+import { assertHook, type HookKind } from './hooks';
+import type { TransactionState } from './state';
 import type { Transaction } from './transaction';
-import type { Unit } from './unit';
+import { failed, type Failure } from './waiting';
 
-/** One transactional call's part in a unit: the call either began the unit or joined it. */
+/** One transactional call's part in a transaction or savepoint, which the call either began or joined. */
 export class Call implements Transaction {
   /** Whether it, or anything that it called, has sent a statement. */
   touched = false;
-  /** The error that ended it early. */
-  stoppedBy: Error | undefined;
+  /** What ended it early. */
+  stoppedBy: Failure | undefined;
 
   private finished = false;
   private limit: { readonly ms: number; readonly at: number; readonly timer: NodeJS.Timeout } | undefined;
-  private giveUp: ((error: Error) => void) | undefined;
+  private giveUp: ((error: unknown) => void) | undefined;
+  private stopListening: (() => void) | undefined;
 
   constructor(
     readonly name: string,
-    readonly unit: Unit,
+    readonly state: TransactionState,
     /** The call that it was made from, if that is in the same transaction. */
     private readonly caller?: Call,
   ) {}
 
   get closed(): boolean {
-    return !this.unit.open;
+    return !this.state.open;
+  }
+
+  /** Whether it began the transaction, and not just a savepoint. */
+  get outermost(): boolean {
+    return this.caller === undefined;
   }
 
   setRollbackOnly(): void {
-    this.unit.assertOpen();
-    if (this.joined) this.unit.doom(`${this.name}, which had joined it, asked for rollback`);
-    else this.unit.rollbackRequested = true;
+    this.state.assertOpen();
+    if (this.joined) this.state.doom(`${this.name}, which had joined it, asked for rollback`);
+    else this.state.rollbackRequested = true;
+  }
+
+  beforeCommit(hook: () => unknown): void {
+    this.addHook('beforeCommit', hook);
   }
 
   afterCommit(hook: () => unknown): void {
-    this.unit.addHook('afterCommit', hook);
+    this.addHook('afterCommit', hook);
   }
 
   afterRollback(hook: () => unknown): void {
-    this.unit.addHook('afterRollback', hook);
+    this.addHook('afterRollback', hook);
   }
 
   isWithin(other: Call): boolean {
     return this === other || (this.caller?.isWithin(other) ?? false);
   }
 
-  send<T>(statement: (client: unknown) => Promise<T>): Promise<T> {
+  send<T>(statement: (client: unknown) => Promise<T>, sql: string | undefined): Promise<T> {
     this.checkDeadline();
-    if (this.unit.open) this.touch();
-    return this.unit.send(statement);
+    if (this.state.open) this.touch();
+    return this.state.send(statement, sql);
   }
 
-  /** Settles as `body` does, or as soon as the call is stopped. A body cannot be stopped: it only loses its unit. */
-  run<T>(body: () => Promise<T>, timeoutMs: number | undefined): Promise<T> {
+  /** Settles as `body` does, or as soon as the call is stopped. A body cannot be stopped: it only loses its transaction. */
+  run<T>(body: () => Promise<T>, timeoutMs: number | undefined, signals: readonly AbortSignal[]): Promise<T> {
     return new Promise((resolve, reject) => {
-      if (this.stoppedBy) return reject(this.stoppedBy);
+      this.stopListening = onAbort(signals, (reason) => this.stop(`${this.name} was cancelled`, reason));
+      if (this.stoppedBy) return reject(this.stoppedBy.error);
       this.giveUp = reject;
       if (timeoutMs !== undefined) {
         const timer = setTimeout(() => this.timeOut(timeoutMs), timeoutMs);
@@ -61,29 +75,36 @@ export class Call implements Transaction {
     });
   }
 
-  stop(because: string, error: Error): void {
+  stop(because: string, error: unknown): void {
     if (this.finished || this.stoppedBy) return;
-    this.stoppedBy = error;
+    this.stoppedBy = failed(error);
     this.giveUp?.(error);
-    this.unit.interrupt(because, error);
+    this.state.interrupt(because, error);
   }
 
   /** From here on it cannot time out or be stopped. */
   finish(): void {
     this.checkDeadline();
     clearTimeout(this.limit?.timer);
+    this.stopListening?.();
     this.finished = true;
-    this.unit.unfinished.delete(this);
+    this.state.unfinished.delete(this);
   }
 
   private get joined(): boolean {
-    return this.caller?.unit === this.unit;
+    return this.caller?.state === this.state;
+  }
+
+  private addHook(kind: HookKind, hook: () => unknown): void {
+    assertHook(kind, hook);
+    this.state.assertOpen();
+    this.state.hooks.add(kind, hook);
   }
 
   private touch(): void {
     if (this.touched) return;
-    this.touched = this.unit.touched = true;
-    if (this.joined && !this.finished) this.unit.unfinished.add(this);
+    this.touched = this.state.touched = true;
+    if (this.joined && !this.finished) this.state.unfinished.add(this);
     this.caller?.touch();
   }
 

@@ -1,10 +1,11 @@
-import type { Position } from './context';
+import { onAbort } from '../resilience/abort';
+import type { TransactionContext } from './context';
 import type { DriverSession, TransactionDriver } from './driver';
 import { acquireTimeout, singleConnection } from './errors';
-import { Line } from './line';
+import { TransactionState } from './state';
+import { StatementQueue } from './statement-queue';
 import type { TransactionMode } from './transaction';
-import { Unit } from './unit';
-import { resultOf, unwrap, within } from './waiting';
+import { resultOf, within } from './waiting';
 
 /** Checks connections out of a driver, without ever waiting for good. */
 export class Connections {
@@ -15,33 +16,56 @@ export class Connections {
   ) {}
 
   /** Runs one statement outside any transaction. */
-  async borrow<T>(from: Position | undefined, statement: (client: unknown) => Promise<T>): Promise<T> {
-    const session = await this.checkOut(from);
-    const result = await resultOf((async () => statement(session.client))());
-    session.release(!result.ok);
-    return unwrap(result);
+  async borrow<T>(
+    from: TransactionContext | undefined,
+    statement: (client: unknown) => Promise<T>,
+    sql: string | undefined,
+  ): Promise<T> {
+    // A script that fails may leave a transaction of its own open, and so may a statement whose text is unknown.
+    const mayBegin = sql === undefined || this.driver.screen?.(sql, false) !== false;
+    const session = await this.checkOut(from, undefined, []);
+    let suspect = false;
+    try {
+      return await statement(session.client);
+    } catch (error) {
+      suspect = mayBegin || !this.driver.classify(error);
+      throw error;
+    } finally {
+      session.release(suspect);
+    }
   }
 
   /** Begins a transaction. Whoever ends it gives the connection back. */
-  async begin(from: Position | undefined, name: string, mode: TransactionMode): Promise<Unit> {
-    const session = await this.checkOut(from);
+  async begin(
+    from: TransactionContext | undefined,
+    name: string,
+    mode: TransactionMode,
+    signals: readonly AbortSignal[],
+  ): Promise<TransactionState> {
+    const session = await this.checkOut(from, mode, signals);
     try {
-      await this.bounded(session.begin(mode));
+      await this.bounded(session.begin(mode), signals);
     } catch (error) {
       session.release(true);
       throw error;
     }
     const { driver, acquireTimeoutMs } = this;
-    return new Unit(name, { line: new Line(session), driver, mode, acquireTimeoutMs });
+    return new TransactionState(name, { session, queue: new StatementQueue(session), driver, mode, acquireTimeoutMs });
   }
 
-  private async checkOut(from: Position | undefined): Promise<DriverSession> {
-    if (this.driver.singleConnection && from?.holder && !from.holder.ending) {
-      throw singleConnection(this.name, from.holder.name);
+  private async checkOut(
+    from: TransactionContext | undefined,
+    mode: TransactionMode | undefined,
+    signals: readonly AbortSignal[],
+  ): Promise<DriverSession> {
+    const held = from?.holder?.root;
+    if (this.driver.singleConnection && held?.checkout.driver === this.driver && !held.ending) {
+      throw singleConnection(this.name, held.name);
     }
-    const arriving = this.driver.connect();
+    for (const signal of signals) if (signal.aborted) throw signal.reason;
+    const arriving = this.driver.connect(mode);
     try {
-      return await this.bounded(arriving);
+      return await this.bounded(arriving, signals);
     } catch (error) {
       // Pools cannot forget a request, so the connection may still come.
       void resultOf(arriving).then((late) => late.ok && late.value.release(false));
@@ -49,7 +73,11 @@ export class Connections {
     }
   }
 
-  private bounded<T>(work: Promise<T>): Promise<T> {
-    return within(work, this.acquireTimeoutMs, () => acquireTimeout(this.name, this.acquireTimeoutMs));
+  private bounded<T>(work: Promise<T>, signals: readonly AbortSignal[]): Promise<T> {
+    const abortable =
+      signals.length === 0
+        ? work
+        : new Promise<T>((resolve, reject) => void work.then(resolve, reject).then(onAbort(signals, reject)));
+    return within(abortable, this.acquireTimeoutMs, () => acquireTimeout(this.name, this.acquireTimeoutMs));
   }
 }

@@ -1,18 +1,18 @@
 import { BarbicanError } from '@barbican/core';
 
 /** Why a transaction cannot commit. */
-export interface Doom {
+export interface RollbackReason {
   /** Completes "…was rolled back, because". */
   readonly because: string;
   readonly cause?: unknown;
 }
 
-export function unexpectedRollback(call: string, doom: Doom, errors: unknown[]): BarbicanError {
+export function unexpectedRollback(call: string, reason: RollbackReason, errors: unknown[]): BarbicanError {
   return new BarbicanError(
     'UNEXPECTED_ROLLBACK',
-    `the work of ${call} was rolled back, because ${doom.because}.\n` +
+    `the work of ${call} was rolled back, because ${reason.because}.\n` +
       "  Await all of a transaction's work. To carry on after a step that may fail, give that step propagation 'nested'.",
-    { cause: doom.cause, errors },
+    { cause: reason.cause, errors },
   );
 }
 
@@ -84,6 +84,15 @@ export function commitUnknown(call: string, cause: unknown): BarbicanError {
     'COMMIT_UNKNOWN',
     `the database did not answer the commit of ${call}, so the work may or may not be stored.\n` +
       '  Read the data back before trying again.',
+    { cause },
+  );
+}
+
+export function endedByStatement(call: string, cause: unknown): BarbicanError {
+  return new BarbicanError(
+    'COMMIT_UNKNOWN',
+    `a stored procedure ended the transaction of ${call}, so part of the work may be stored.\n` +
+      "  Read the data back. Call a procedure that commits or changes the schema under propagation 'notSupported'.",
     { cause },
   );
 }

@@ -1,9 +1,10 @@
 import { all, BarbicanError, Component, isKey, Resolver, token, value } from '@barbican/core';
 import type { ComponentInfo, Container, Key, Token } from '@barbican/core';
 import { aFunction, aKey, invalid, readOptions, type Rule } from '../options';
-import { Database } from './database';
+import { Database, type Settings } from './database';
 import type { TransactionDriver } from './driver';
 import { createManager, TransactionManager } from './manager';
+import { misplacedRetries } from './misplaced-retries';
 import { aDuration } from './options';
 
 /** The options of {@link transactions}. */
@@ -12,16 +13,23 @@ export interface TransactionsSettings<Connection> {
   readonly connection: Key<Connection>;
   /** A driver, or the key of one. */
   readonly driver: TransactionDriver<NoInfer<Connection>> | Key<TransactionDriver<NoInfer<Connection>>>;
+  /** A second driver of the same kind, or the key of one. Transactions that begin as `readOnly` use it. */
+  readonly replica?: TransactionsSettings<Connection>['driver'];
+  /** Awaited inside each new transaction, before its work and in its caller's context. If it throws, that rolls back. */
+  readonly onBegin?: (connection: NoInfer<Connection>) => unknown;
   /** The longest wait for a connection, for a savepoint to end, or for open transactions at disposal. Default: 30 s. */
   readonly acquireTimeoutMs?: number;
-  /** Hears what an `afterRollback` hook or `rollbackOn` throws, since the caller gets the first error. Default: `console.error`. */
+  /** Receives what an `afterRollback` hook or `rollbackOn` throws, since the caller gets the first error. Default: `console.error`. */
   readonly onError?: (error: unknown) => unknown;
 }
 
 const aDriver = 'a driver, such as pgDriver(pool)';
+const aDriverOrKey: Rule = [(given) => isKey(given) || isDriver(given), `${aDriver}, or the key of one`];
 const rules: Record<keyof TransactionsSettings<unknown>, Rule> = {
   connection: aKey,
-  driver: [(given) => isKey(given) || isDriver(given), `${aDriver}, or the key of one`],
+  driver: aDriverOrKey,
+  replica: aDriverOrKey,
+  onBegin: aFunction,
   acquireTimeoutMs: aDuration,
   onError: aFunction,
 };
@@ -47,16 +55,21 @@ export function transactions<Connection>(settings: TransactionsSettings<Connecti
   const {
     connection,
     driver,
+    replica,
+    onBegin,
     acquireTimeoutMs = 30_000,
     onError = (error: unknown) => console.error(error),
   } = readOptions(settings, rules, 'transactions()', 'INVALID_REGISTRATION', ['connection', 'driver']);
   const database = transactionsOf(connection);
+  const drivers = replica ? [driver, replica] : [driver];
+  if (!drivers.some(isKey)) checkDrivers(connection, drivers);
 
   return (container) => {
     const installation = installations++;
-    const open = (resolved: unknown): Database => {
-      if (isDriver(resolved)) return new Database(connection, installation, resolved, acquireTimeoutMs, onError);
-      throw new BarbicanError('INVALID_REGISTRATION', `the driver of ${connection.name} must be ${aDriver}.`);
+    const open = (...resolved: unknown[]): Database => {
+      const [driver, replica] = checkDrivers(connection, resolved);
+      const settings = { driver, replica, acquireTimeoutMs, onError, onBegin: onBegin as Settings['onBegin'] };
+      return new Database(connection, installation, settings);
     };
     const own = (key: Key) => container.components().filter(({ services }) => services.includes(key));
     // A decorator of the handle, or a fallback for it, is no rival.
@@ -70,13 +83,17 @@ export function transactions<Connection>(settings: TransactionsSettings<Connecti
     }
     container.register(
       Component.for(database, Databases)
-        .usingFactory(open, [isKey(driver) ? driver : value(driver)])
+        .usingFactory(
+          open,
+          drivers.map((each) => (isKey(each) ? each : value(each))),
+        )
         .onDestroy((opened) => opened.close()),
       Component.for(connection as Key)
         .usingFactory((opened) => opened.connection, [database])
         .externallyOwned(),
     );
     if (own(TransactionManager).length > 0) return;
+    container.addCheck(() => misplacedRetries(container));
     container.register(
       Component.for(TransactionManager).usingFactory(
         (databases, resolver) => createManager(databases, () => resolver.resolveAsync(all(Databases))),
@@ -86,7 +103,22 @@ export function transactions<Connection>(settings: TransactionsSettings<Connecti
   };
 }
 
-function isDriver(given: unknown): given is TransactionDriver<unknown> {
+function checkDrivers(connection: Key, given: unknown[]): [Settings['driver'], Settings['replica']] {
+  const [driver, replica] = given.map((each, index) => {
+    if (isDriver(each)) return each;
+    const role = index === 0 ? 'driver' : 'replica';
+    throw new BarbicanError('INVALID_REGISTRATION', `the ${role} of ${connection.name} must be ${aDriver}.`);
+  });
+  if (replica?.kind && driver!.kind && replica.kind !== driver!.kind) {
+    throw invalid(
+      `the driver of ${connection.name} is for ${driver!.kind}, and its replica for ${replica.kind}.`,
+      'Make both with the same function, on the same kind of database.',
+    );
+  }
+  return [driver!, replica];
+}
+
+export function isDriver(given: unknown): given is TransactionDriver<unknown> {
   const driver = given as Partial<TransactionDriver<unknown>> | null | undefined;
   return [driver?.createConnection, driver?.connect, driver?.classify].every((each) => typeof each === 'function');
 }

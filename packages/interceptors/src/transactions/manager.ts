@@ -2,7 +2,8 @@ import { BarbicanError, token, type Key, type Token } from '@barbican/core';
 import { readOptions } from '../options';
 import { innermostCall } from './context';
 import type { Database } from './database';
-import { transactionRules, type TransactionOptions } from './options';
+import { assertHook } from './hooks';
+import { runRules, type RunOptions } from './options';
 import type { Transaction } from './transaction';
 
 /** Runs functions in transactions, and reaches the current one. `transactions()` registers it. */
@@ -10,7 +11,9 @@ export interface TransactionManager {
   /** The transaction of the innermost transactional call, if there is one. */
   readonly current: Transaction | undefined;
   /** Runs `work` as if it were a `@Transactional(options)` method. */
-  run<T>(work: () => T | PromiseLike<T>, options?: TransactionOptions): Promise<T>;
+  run<T>(work: () => T | PromiseLike<T>, options?: RunOptions): Promise<T>;
+  /** Has `hook` run once the current transaction has committed. With no transaction, it runs `hook` now. */
+  afterCommit(hook: () => unknown): Promise<void>;
 }
 
 /** The key of the transaction manager. */
@@ -37,14 +40,21 @@ export function createManager(
     );
   }
 
+  const current = () => innermostCall(databases.map((database) => database.driver));
+
   return {
     get current() {
-      return innermostCall(databases.map((database) => database.driver));
+      return current();
+    },
+    async afterCommit(hook) {
+      assertHook('afterCommit', hook);
+      const transaction = current();
+      await (transaction ? transaction.afterCommit(hook) : hook());
     },
     async run(work, given = {}) {
       const caller = 'TransactionManager.run()';
       if (typeof work !== 'function') throw new BarbicanError('INVALID_ARGUMENT', `${caller} takes a function.`);
-      const options = readOptions(given, transactionRules, caller, 'INVALID_ARGUMENT');
+      const options = readOptions(given, runRules, caller, 'INVALID_ARGUMENT');
       const { connection = first } = options;
       const database = find(connection) ?? (await findLate(connection));
       return database.run({ name: work.name || caller, options, work: () => work() });

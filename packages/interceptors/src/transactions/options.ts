@@ -1,5 +1,6 @@
 import type { Key } from '@barbican/core';
 import { aFlag, aFunction, aKey, oneOf, type Rule } from '../options';
+import type { Call } from './call';
 import { isolationLevels, type TransactionMode } from './transaction';
 
 const propagations = ['required', 'requiresNew', 'nested', 'supports', 'notSupported', 'mandatory', 'never'] as const;
@@ -21,6 +22,20 @@ export interface TransactionOptions extends TransactionMode {
   readonly connection?: Key;
 }
 
+/** The options of `TransactionManager.run`. */
+export interface RunOptions extends TransactionOptions {
+  /** Aborting it cancels the running statement and rolls back, as a timeout does. The call rejects with its reason. */
+  readonly signal?: AbortSignal;
+}
+
+/** One transactional call, before it has a transaction. */
+export interface CallRequest<T> {
+  /** What messages call it. */
+  readonly name: string;
+  readonly options: RunOptions;
+  work(call: Call | undefined): T | PromiseLike<T>;
+}
+
 /** Past this, `setTimeout` fires at once. */
 const longestDelay = 2 ** 31 - 1;
 
@@ -37,4 +52,9 @@ export const transactionRules: Record<keyof TransactionOptions, Rule> = {
   rollbackOn: aFunction,
   retries: [(value) => Number.isInteger(value) && (value as number) >= 0, 'a whole number, 0 or more'],
   connection: aKey,
+};
+
+export const runRules: Record<keyof RunOptions, Rule> = {
+  ...transactionRules,
+  signal: [(value) => typeof (value as AbortSignal | null)?.aborted === 'boolean', 'an AbortSignal'],
 };

@@ -1,16 +1,14 @@
-import { BarbicanError } from '@barbican/core';
-import type { Unit } from './unit';
+import { causesOf, reportsCommit } from '../resilience/attempt';
+import type { TransactionDriver } from './driver';
+import type { TransactionState } from './state';
 
-/** Whether a transaction that was undone with `error` lost a race with another one. */
-export function metConflict(unit: Unit, error: unknown): boolean {
-  const seen = new Set<unknown>();
-  for (let each = error; typeof each === 'object' && each && !seen.has(each); each = (each as Error).cause) {
-    // These come from another transaction that this one began, and which must not be stored twice.
-    if (each instanceof BarbicanError && ['AFTER_COMMIT_FAILED', 'COMMIT_UNKNOWN'].includes(each.code)) return false;
-    seen.add(each);
-  }
+/** Whether a transaction that was rolled back with `error`, or could not begin, lost a race with another one. */
+export function metConflict(driver: TransactionDriver<unknown>, error: unknown, state?: TransactionState): boolean {
+  // Such an error comes from another transaction that this one began, and which must not be stored twice.
+  if (reportsCommit(error)) return false;
   // The conflict may have been caught, and some other error thrown in its place.
-  return [...seen, unit.failure].some((each) => unit.link.driver.classify(each) === 'conflict');
+  const suspects = [...causesOf(error), state?.aborted?.error, state?.endedBy];
+  return suspects.some((each) => each !== undefined && driver.classify(each) === 'conflict');
 }
 
 /** A random pause that grows with each retry, so that rivals do not meet again in step. */

@@ -18,6 +18,8 @@ export interface Transaction {
   readonly closed: boolean;
   /** Rolls it back at its end. Unless this call began it, the one that did rejects with `UNEXPECTED_ROLLBACK`. */
   setRollbackOnly(): void;
+  /** Runs `hook` inside the transaction, after its work and just before it commits. If `hook` throws, it rolls back. */
+  beforeCommit(hook: () => unknown): void;
   /** Runs `hook` outside the transaction once it has committed, before the call that began it returns. */
   afterCommit(hook: () => unknown): void;
   /** Runs `hook` once the work has been undone. */

@@ -50,6 +50,7 @@ function aspectOf(options: TransactionOptions): Aspect {
   return {
     name: 'Transactional',
     variant: connection,
+    settings: options,
     dependencies: connection ? [TransactionManager, transactionsOf(connection)] : [TransactionManager],
     create: (manager) => ({
       intercept(invocation) {

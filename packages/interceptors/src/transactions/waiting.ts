@@ -1,7 +1,12 @@
 /** How a piece of work ended. Anything can be thrown, `undefined` included, so the error alone cannot tell. */
-export type Result<T> = { readonly ok: true; readonly value: T } | { readonly ok: false; readonly error: unknown };
+export type Result<T> = { readonly ok: true; readonly value: T } | Failure;
 
-export function failed(error: unknown): Result<never> {
+export interface Failure {
+  readonly ok: false;
+  readonly error: unknown;
+}
+
+export function failed(error: unknown): Failure {
   return { ok: false, error };
 }
 
@@ -18,7 +23,10 @@ export function unwrap<T>(result: Result<T>): T {
 export function within<T>(work: Promise<T>, ms: number, timeout: () => Error): Promise<T> {
   return new Promise((resolve, reject) => {
     const timer = setTimeout(() => reject(timeout()), ms);
-    work.finally(() => clearTimeout(timer)).then(resolve, reject);
+    work.then(
+      (value) => (clearTimeout(timer), resolve(value)),
+      (error) => (clearTimeout(timer), reject(error)),
+    );
   });
 }
 

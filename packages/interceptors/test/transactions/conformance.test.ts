@@ -1,26 +1,20 @@
-import { PGlite } from '@electric-sql/pglite';
-import { stopClock } from './clock';
 import { hooks } from './conformance/hooks';
 import { libraryTransactions } from './conformance/library-transactions';
 import { lifetimes } from './conformance/lifetimes';
 import { options } from './conformance/options';
 import { outcomes } from './conformance/outcomes';
-import { propagation, secondConnection } from './conformance/propagation';
+import { pgliteAlone } from './conformance/pglite';
+import { onlyConnection, propagation, secondConnection } from './conformance/propagation';
 import { savepoints } from './conformance/savepoints';
-import { libraries } from './libraries';
-import { codeOf, failureOf, gate, schema, stateOf, swallow, usePostgres, useStage } from './stage';
+import { sandbox } from './conformance/sandbox';
+import { serverFaults } from './conformance/server-faults';
+import { streams } from './conformance/streams';
+import { databases } from './databases';
+import { describePairs } from './libraries';
+import { useStage } from './stage';
 
-const postgres = usePostgres();
-const pglite = {};
-
-beforeAll(async () => {
-  pglite.admin = await PGlite.create();
-  await pglite.admin.exec(schema);
-}, 180_000);
-afterAll(() => pglite.admin.close());
-
-describe.each(Object.keys(libraries))('the %s driver', (name) => {
-  const stage = useStage(name, name === 'pglite' ? pglite : postgres);
+describePairs(Object.keys(databases), (name, database) => {
+  const stage = useStage(name, database);
 
   describe('propagation', () => propagation(stage));
   describe('outcomes', () => outcomes(stage));
@@ -28,107 +22,11 @@ describe.each(Object.keys(libraries))('the %s driver', (name) => {
   describe('options', () => options(stage));
   describe('hooks', () => hooks(stage));
   describe('lifetimes', () => lifetimes(stage));
-  if (name !== 'pglite') describe('a second connection', () => secondConnection(stage));
-  if (name !== 'pg') describe("the library's own transaction()", () => libraryTransactions(stage));
-});
-
-describe("PGlite's one connection", () => {
-  const stage = useStage('pglite', pglite);
-
-  it('refuses requiresNew inside a transaction, which can still commit', async () => {
-    const { run, within, write, stored } = stage();
-    await run(async () => {
-      await write('outer');
-      const error = await failureOf(within('requiresNew', () => write('inner')));
-      expect(error.code).toBe('UNSUPPORTED_OPERATION');
-      expect(error.message).toContain('Db has only one connection');
-    });
-    expect(await stored()).toEqual(['outer']);
-  });
-
-  it('runs notSupported inside a transaction, but refuses its statements and transactions', async () => {
-    const { run, within, write, manager } = stage();
-    await run(() =>
-      within('notSupported', async () => {
-        expect(manager.current).toBeUndefined();
-        expect(await codeOf(write('a'))).toBe('UNSUPPORTED_OPERATION');
-        expect(await codeOf(run(() => write('a')))).toBe('UNSUPPORTED_OPERATION');
-      }),
-    );
-  });
-
-  it('knows its transactions through a second driver on the same instance', async () => {
-    const [first, second] = [stage(), stage()];
-    await first.run(() => second.write('a'));
-    expect(await first.stored()).toEqual(['a']);
-  });
-
-  it('keeps a statement sent straight to the instance out of an open transaction', async () => {
-    const { run, write, stored, manager } = stage();
-    const [begun, sent] = [gate(), gate()];
-    const transaction = run(async () => {
-      await write('undone');
-      begun.open();
-      await sent.opened;
-      manager.current.setRollbackOnly();
-    });
-    await begun.opened;
-    const direct = pglite.admin.query("INSERT INTO notes VALUES ('direct')");
-    sent.open();
-    await Promise.all([transaction, direct]);
-    expect(await stored()).toEqual(['direct']);
-  });
-
-  it('bounds the wait for a transaction begun on the instance itself, and recovers', async () => {
-    const elapse = stopClock();
-    const { run, write, stored } = stage();
-    const [begun, done] = [gate(), gate()];
-    const foreign = pglite.admin.transaction(() => (begun.open(), done.opened));
-    await begun.opened;
-    expect(await codeOf(Promise.all([run(() => write('a')), elapse(30_000)]))).toBe('ACQUIRE_TIMEOUT');
-    done.open();
-    await foreign;
-    await write('b');
-    expect(await stored()).toEqual(['b']);
-  });
-
-  it('cleans up after a script that fails inside its own transaction', async () => {
-    const { db, write, stored } = stage();
-    expect(stateOf(await failureOf(db.exec("BEGIN; INSERT INTO notes VALUES ('a'); SELECT 1/0; COMMIT")))).toBe(
-      '22012',
-    );
-    await write('b');
-    expect(await stored()).toEqual(['b']);
-  });
-
-  it('notices a timeout although its queries never let a timer fire', async () => {
-    const { run, write, query, stored } = stage();
-    const spin = async () => {
-      await write('a');
-      for (;;) await query('SELECT 1');
-    };
-    expect(await codeOf(run(spin, { timeoutMs: 30 }))).toBe('TRANSACTION_TIMEOUT');
-    expect(await stored()).toEqual([]);
-  });
-
-  it("honours rollback() on PGlite's transaction", async () => {
-    const { run, db, write, stored } = stage();
-    await run(async () => {
-      await write('kept');
-      await db.transaction(async (transaction) => {
-        await transaction.exec("INSERT INTO notes VALUES ('undone')");
-        expect(transaction.closed).toBe(false);
-        await transaction.rollback();
-        expect(transaction.closed).toBe(true);
-        expect(await codeOf(write('late', transaction))).toBe('TRANSACTION_CLOSED');
-      });
-    });
-    expect(await stored()).toEqual(['kept']);
-  });
-
-  it('refuses COMMIT in a template, as in plain text', async () => {
-    const { run, db, write, stored } = stage();
-    expect(await codeOf(run(async () => (await write('a'), swallow(db.sql`COMMIT`))))).toBe('UNEXPECTED_ROLLBACK');
-    expect(await stored()).toEqual([]);
-  });
+  describe('a sandbox', () => sandbox(stage));
+  if (database.pooled) describe('a second connection', () => secondConnection(stage));
+  else describe('the only connection', () => onlyConnection(stage));
+  if (database.pooled) describe('faults of a server', () => serverFaults(stage));
+  if (stage.library.transaction) describe("the library's own transaction()", () => libraryTransactions(stage));
+  if (stage.library.stream) describe('streams', () => streams(stage));
+  if (name === 'pglite') describe("PGlite's own ways", () => pgliteAlone(stage));
 });

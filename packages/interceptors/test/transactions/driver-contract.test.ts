@@ -182,6 +182,35 @@ describe('a savepoint', () => {
   });
 });
 
+describe('a statement that the database refused', () => {
+  it('rules out the commit, although the driver would report one', async () => {
+    const { run, db, asked } = scripted({ a: fail(refused) });
+    expect(await failureOf(run(() => swallow(db.send('a'))))).toMatchObject({
+      code: 'UNEXPECTED_ROLLBACK',
+      cause: refused,
+    });
+    expect(asked).toEqual(['1 begin', '1 a', '1 rollback', '1 release']);
+  });
+
+  it('is followed by no other on a database that would run it', async () => {
+    const { run, db, asked } = scripted({ a: fail(refused) });
+    expect(await codeOf(run(async () => (await swallow(db.send('a')), db.send('b'))))).toBe('UNEXPECTED_ROLLBACK');
+    expect(asked).not.toContain('1 b');
+  });
+
+  it('can be undone in SQL on a database that keeps an aborted state, through a driver that gives no text', async () => {
+    const { run, db, asked } = scripted({ a: fail(refused), SAVEPOINT: fail(refused) });
+    await run(async () => (await swallow(db.send('a')), db.send('ROLLBACK TO mine')));
+    expect(asked).toContain('1 commit');
+  });
+
+  it("is known for a conflict through a library's driverError", async () => {
+    const work = jest.fn().mockRejectedValueOnce({ driverError: conflict });
+    await scripted().run(work, { retries: 1 });
+    expect(work).toHaveBeenCalledTimes(2);
+  });
+});
+
 describe('retries', () => {
   it('pause for longer each time, up to a limit', async () => {
     const elapse = stopClock();

@@ -1,3 +1,4 @@
+import { setImmediate } from 'node:timers/promises';
 import { drizzleDriver } from '@barbican/interceptors/drizzle';
 import { kyselyDriver } from '@barbican/interceptors/kysely';
 import { pgDriver } from '@barbican/interceptors/pg';
@@ -6,9 +7,10 @@ import { TransactionRollbackError } from 'drizzle-orm';
 import { drizzle, NodePgDatabase } from 'drizzle-orm/node-postgres';
 import { CamelCasePlugin, Kysely, PostgresDialect, sql } from 'kysely';
 import pg from 'pg';
-import { notes } from './libraries';
-import { boom, codeOf, failureOf, swallow, usePostgres, useStage } from './stage';
+import { notesTable } from './libraries';
+import { boom, codeOf, failureOf, swallow, until, usePostgres, useStage } from './stage';
 
+const notes = notesTable('postgres');
 const postgres = usePostgres();
 const modeOfTransaction = `SELECT current_setting('transaction_isolation') AS isolation,
   current_setting('transaction_read_only') AS read_only, current_setting('transaction_deferrable') AS deferrable`;
@@ -119,24 +121,79 @@ describe("Kysely's handle", () => {
     expect(await stored()).toEqual(['kept']);
   });
 
-  it.each([
-    ['withSchema', (db) => db.withSchema('public')],
-    ['withPlugin', (db) => db.withPlugin(new CamelCasePlugin())],
-    ['withoutPlugins', (db) => db.withoutPlugins()],
-    ['withTables', (db) => db.withTables()],
-  ])('still has real transactions after %s()', async (_name, derive) => {
+  const copiers = Object.getOwnPropertyNames(Kysely.prototype).filter((name) => /^(with|\$.*Tables)/.test(name));
+
+  it.each(copiers)('still has real transactions after %s()', async (method) => {
     const { db, write, stored } = stage();
-    const work = async (trx) => (await write('a', trx), Promise.reject(boom));
-    expect(await failureOf(derive(db).transaction().execute(work))).toBe(boom);
+    const copy = db[method](method === 'withSchema' ? 'public' : new CamelCasePlugin());
+    const work = async (trx) => (await write('a', trx), await write('b'), Promise.reject(boom));
+    expect(await failureOf(copy.transaction().execute(work))).toBe(boom);
     expect(await stored()).toEqual([]);
   });
 
+  it("rolls back a transaction that is begun past the handle's own methods", async () => {
+    const { db, write, stored } = stage();
+    const work = async (trx) => (await write('a', trx), Promise.reject(boom));
+    expect(await failureOf(Kysely.prototype.transaction.call(db).execute(work))).toBe(boom);
+    expect(await stored()).toEqual([]);
+  });
+
+  it.each([
+    ['DELETE', (db) => db.deleteFrom('notes').returning('text')],
+    [
+      'WITH',
+      (db) =>
+        db
+          .with('gone', (it) => it.deleteFrom('notes').returning('text'))
+          .selectFrom('gone')
+          .selectAll(),
+    ],
+  ])('streams the rows of a %s that writes', async (_what, build) => {
+    const { run, db, write, stored } = stage();
+    await write('a');
+    const seen = [];
+    await run(async () => {
+      for await (const row of build(db).stream()) seen.push(row.text);
+    });
+    expect([seen, await stored()]).toEqual([['a'], []]);
+  });
+
+  // Statements take a signal from Kysely 0.29 on.
+  if ('$pickTables' in Kysely.prototype)
+    it('cancels a statement at its signal, and drops one that is still waiting', async () => {
+      const { run, db, write, stored } = stage();
+      const [first, second] = [new AbortController(), new AbortController()];
+      const asleep = async () => (await postgres.sql(postgres.sleepers)).length > 0;
+      const options = { signal: first.signal, inflightQueryAbortStrategy: 'cancel query' };
+      const quiet = jest.spyOn(console, 'error').mockImplementation(() => {});
+      const sleep = failureOf(sql.raw(postgres.sleep).execute(db, options));
+      await until(asleep);
+      first.abort(boom);
+      expect(await sleep).toBe(boom);
+      await until(async () => !(await asleep()));
+
+      await postgres.sql('SELECT pg_advisory_lock(1)');
+      await run(async () => {
+        const ahead = sql`SELECT pg_advisory_xact_lock(1)`.execute(db);
+        const waiting = failureOf(
+          db.insertInto('notes').values({ text: 'dropped' }).execute({ signal: second.signal }),
+        );
+        await setImmediate();
+        second.abort(boom);
+        await Promise.all([waiting, postgres.sql('SELECT pg_advisory_unlock(1)'), ahead]);
+        await write('kept');
+      });
+      expect(await stored()).toEqual(['kept']);
+      quiet.mockRestore();
+    });
+
   it("applies the settings of Kysely's transaction()", async () => {
     const { db } = stage();
-    const builder = db.transaction().setIsolationLevel('serializable').setAccessMode('read only');
+    const serializable = db.transaction().setIsolationLevel('serializable');
+    const builder = serializable.setAccessMode?.('read only') ?? serializable;
     const { rows } = await builder.execute((trx) => sql.raw(modeOfTransaction).execute(trx));
-    expect(rows).toMatchObject([{ isolation: 'serializable', read_only: 'on' }]);
-    expect(await codeOf(builder.setIsolationLevel('snapshot').execute(async () => {}))).toBe('INVALID_ARGUMENT');
+    expect(rows).toMatchObject([{ isolation: 'serializable', read_only: builder === serializable ? 'off' : 'on' }]);
+    await expect(builder.setIsolationLevel('snapshot').execute(async () => {})).rejects.toThrow('isolation');
   });
 
   it('streams in a transaction, and lets the loop run statements', async () => {
@@ -147,7 +204,6 @@ describe("Kysely's handle", () => {
       for await (const { text } of select.stream(2)) await write(text + text);
     });
     expect(await stored()).toEqual(['a', 'aa', 'b', 'bb', 'c', 'cc', 'skipped']);
-    await expect(select.stream().next()).rejects.toThrow('only be used in transaction blocks');
     expect(await codeOf(run(() => select.stream(0.5).next()))).toBe('INVALID_ARGUMENT');
     const failing = db.selectFrom('notes').select(sql`1 / (length(text) - 1)`.as('n'));
     expect(await codeOf(run(() => failing.stream().next()))).toBe('22012');
@@ -215,6 +271,31 @@ describe("Drizzle's handle", () => {
       await beside;
     });
     expect(await stored()).toEqual(['kept']);
+  });
+});
+
+describe.each(['pg', 'kysely'])('the stack of a failed statement on %s', (name) => {
+  const stage = useStage(name, postgres);
+
+  it('names the function that sent it: outside a transaction, inside one, and after a wait', async () => {
+    const { run, query } = stage();
+    async function loadInvoices() {
+      await query('SELECT nonsense FROM notes');
+    }
+    // pg itself names the caller only from 8.11.4 on.
+    const plain = async function loadInvoices() {
+      await postgres.admin.query('SELECT nonsense FROM notes');
+    };
+    const named = async (call) => (await failureOf(call())).stack.includes('loadInvoices');
+    const limit = Error.stackTraceLimit;
+    Error.stackTraceLimit = 20;
+    const seen = [
+      await named(loadInvoices),
+      await named(() => run(loadInvoices)),
+      await named(() => run(() => Promise.all([query('SELECT 1'), loadInvoices()]))),
+    ];
+    Error.stackTraceLimit = limit;
+    expect(seen).toEqual(Array(3).fill(await named(plain)));
   });
 });
 

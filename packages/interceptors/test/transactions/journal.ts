@@ -1,5 +1,5 @@
 /** A driver written against the public interface alone. It notes what a database would have been sent. */
-export function journal() {
+export function journal(session = {}) {
   const entries = [];
   const note = async (entry) => (entries.push(entry), true);
   const driver = {
@@ -12,6 +12,7 @@ export function journal() {
       rollback: () => note('rollback'),
       execute: note,
       release() {},
+      ...session,
     }),
   };
   return { driver, entries };

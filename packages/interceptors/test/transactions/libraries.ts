@@ -1,38 +1,83 @@
-import { drizzleDriver } from '@barbican/interceptors/drizzle';
-import { kyselyDriver } from '@barbican/interceptors/kysely';
-import { pgDriver } from '@barbican/interceptors/pg';
-import { pgliteDriver } from '@barbican/interceptors/pglite';
-import { sql as drizzleSql } from 'drizzle-orm';
-import { pgTable, text } from 'drizzle-orm/pg-core';
-import { sql as kyselySql } from 'kysely';
+import { describeOn, load } from './databases';
 
-export const notes = pgTable('notes', { text: text() });
+/** Drizzle's table, in the dialect of one database. */
+export function notesTable(database) {
+  const dialect = { postgres: 'pg', mysql: 'mysql', sqlite: 'sqlite' }[database];
+  const core = load(`drizzle-orm/${dialect}-core`);
+  return core[`${dialect}Table`]('notes', { text: core.text() });
+}
+
+/** Opens a library whose driver takes the database's own pool. */
+const onPool = (entry) => (database, poolOptions, config) => {
+  const opened = database.pool(database, poolOptions);
+  return { ...opened, driver: load(`@barbican/interceptors/${entry}`)[`${entry}Driver`](opened.pool, config) };
+};
+
+const everywhere = ['postgres', 'mysql', 'sqlite'];
 
 /** Each library's own way to run SQL, to insert a note, and to begin a transaction. */
 export const libraries = {
   pg: {
-    driver: pgDriver,
+    on: ['postgres'],
+    open: onPool('pg'),
     query: async (db, sql) => (await db.query(sql)).rows,
     write: (db, note) => db.query('INSERT INTO notes VALUES ($1)', [note]),
   },
-  kysely: {
-    driver: kyselyDriver,
-    query: async (db, sql) => (await kyselySql.raw(sql).execute(db)).rows,
-    write: (db, note) => db.insertInto('notes').values({ text: note }).execute(),
-    transaction: (db, work) => db.transaction().execute(work),
-  },
-  drizzle: {
-    driver: drizzleDriver,
-    query: async (db, sql) => (await db.execute(drizzleSql.raw(sql))).rows,
-    write: (db, note) => db.insert(notes).values({ text: note }).execute(),
-    transaction: (db, work) => db.transaction(work),
-  },
   pglite: {
-    driver: pgliteDriver,
+    on: ['pglite'],
+    open: onPool('pglite'),
     query: async (db, sql) => (await db.query(sql)).rows,
     write: (db, note) => db.sql`INSERT INTO notes VALUES (${note})`,
     transaction: (db, work) => db.transaction(work),
   },
+  mysql2: {
+    on: ['mysql'],
+    open: onPool('mysql'),
+    query: async (db, sql) => (await db.query(sql))[0],
+    write: (db, note) => db.execute('INSERT INTO notes VALUES (?)', [note]),
+  },
+  sql: {
+    on: ['sqlite'],
+    open: onPool('sqlite'),
+    query: (db, sql) => (/^SELECT/.test(sql) ? db.all(sql) : db.exec(sql)),
+    write: (db, note) => db.run('INSERT INTO notes VALUES (?)', note),
+  },
+  kysely: {
+    on: everywhere,
+    open: onPool('kysely'),
+    query: async (db, sql) => (await load('kysely').sql.raw(sql).execute(db)).rows,
+    write: (db, note) => db.insertInto('notes').values({ text: note }).execute(),
+    transaction: (db, work) => db.transaction().execute(work),
+    stream: (db) => db.selectFrom('notes').selectAll().orderBy('text').stream(2),
+  },
+  drizzle: {
+    on: everywhere,
+    open: onPool('drizzle'),
+    async query(db, sql, database) {
+      const statement = load('drizzle-orm').sql.raw(sql);
+      if (database === 'sqlite') return db.all(statement);
+      const result = await db.execute(statement);
+      return result.rows ?? result[0];
+    },
+    write: (db, note, database) => db.insert(notesTable(database)).values({ text: note }).execute(),
+    transaction: (db, work) => db.transaction(work),
+  },
 };
 
-export const pooledLibraries = ['pg', 'kysely', 'drizzle'];
+/** `npm test` runs these pairs. `PAIRS=all`, or a pattern such as `PAIRS='knex on'`, chooses among them all. */
+const usual = /^(pg|pglite|mysql2|sql) on|^kysely on postgres|^drizzle on sqlite/;
+const { PAIRS } = process.env;
+const chosen = PAIRS ? new RegExp(PAIRS === 'all' ? '' : PAIRS) : usual;
+
+export const isChosen = (library, database) => chosen.test(`${library} on ${database}`);
+
+/** Describes tests for each chosen pair of a library and one of `databases`, with one server for each database. */
+export function describePairs(databases, define) {
+  for (const name of databases) {
+    const names = Object.keys(libraries).filter(
+      (library) => libraries[library].on.includes(name) && isChosen(library, name),
+    );
+    if (names.length === 0) continue;
+    describeOn(name, (database) => describe.each(names)('%s', (library) => define(library, database)));
+  }
+}

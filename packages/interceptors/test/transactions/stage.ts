@@ -1,13 +1,11 @@
 import { setTimeout } from 'node:timers/promises';
 import { Container, token } from '@barbican/core';
 import { TransactionManager, transactions } from '@barbican/interceptors/transactions';
-import pg from 'pg';
-import { startPostgres } from '../../../tooling/postgres.cjs';
+import { useDatabase } from './databases';
 import { libraries } from './libraries';
 
 export const Db = token('Db');
 export const boom = new Error('boom');
-export const schema = 'CREATE TABLE notes (text text UNIQUE)';
 
 /** A promise that the test settles, to fix the order of concurrent work without timing it. */
 export function gate() {
@@ -29,70 +27,53 @@ export const codeOf = async (promise) => (await failureOf(promise)).code;
 /** The SQLSTATE of a database error, which Drizzle wraps. */
 export const stateOf = (error) => error.code ?? error.cause?.code;
 
+/** All that an error and its causes say, however a library has wrapped the database's. */
+export const textOf = (error) => (error ? `${error.code} ${error.message} ${textOf(error.cause)}` : '');
+
 export const swallow = (promise) => promise.catch(() => {});
 
 export async function until(condition) {
   while (!(await condition())) await setTimeout(5);
 }
 
-/** Starts a server for the file's tests. `admin` sees only what has been committed. */
-export function usePostgres() {
-  const postgres = {};
-  let server;
-  beforeAll(async () => {
-    server = await startPostgres();
-    postgres.url = server.url;
-    postgres.admin = new pg.Client(server.url);
-    await postgres.admin.connect();
-    await postgres.admin.query(schema);
-  });
-  afterAll(async () => {
-    await postgres.admin.end();
-    await server.stop();
-  });
-  return postgres;
-}
+/** Starts a PostgreSQL server for the file's tests. `admin` sees only what has been committed. */
+export const usePostgres = () => useDatabase('postgres');
 
 /**
  * Gives each test an empty table and a way to install one library's driver on it. Afterwards it checks that every
  * connection has been given back, outside any transaction.
  */
-export function useStage(name, backend) {
+export function useStage(name, database) {
   const library = libraries[name];
-  const pooled = name !== 'pglite';
-  let pools;
+  let opened;
   let containers;
   let leftOpen;
 
   beforeEach(async () => {
-    pools = [];
-    containers = [];
-    leftOpen = [];
-    await backend.admin.query('DELETE FROM notes');
+    [opened, containers, leftOpen] = [[], [], []];
+    await database.sql('DELETE FROM notes');
   });
 
   afterEach(async () => {
     for (const container of containers) await container.dispose();
-    // A pool ends only once all its clients are back.
-    for (const pool of pools) await pool.end();
-    const inTransaction = "SELECT 1 FROM pg_stat_activity WHERE state LIKE 'idle in transaction%'";
+    for (const { end } of opened) await end();
     expect(leftOpen).toEqual([]);
-    await until(async () => (await backend.admin.query(inTransaction)).rows.length === 0);
-    if (!pooled) expect(backend.admin.isInTransaction()).toBe(false);
+    if (database.openTransactions)
+      await until(async () => (await database.sql(database.openTransactions)).length === 0);
   });
 
-  function newPool(options) {
-    const pool = new pg.Pool({ connectionString: backend.url, ...options });
-    pool.on('release', (discarded, client) => {
-      if (!discarded && client.getTransactionStatus() !== 'I') leftOpen.push(client.processID);
+  function open(poolOptions, config) {
+    const made = library.open(database, poolOptions, config);
+    made.pool?.on?.('release', (discarded, client) => {
+      if (!discarded && (client.getTransactionStatus?.() ?? 'I') !== 'I') leftOpen.push(client.processID);
     });
-    pools.push(pool);
-    return pool;
+    opened.push(made);
+    return made;
   }
 
-  return function stage({ pool: poolOptions, config, ...settings } = {}) {
-    const pool = pooled ? newPool(poolOptions) : undefined;
-    const driver = settings.driver ?? library.driver(pool ?? backend.admin, config);
+  function stage({ pool: poolOptions, config, wrap = (driver) => driver, ...settings } = {}) {
+    const { pool, ready, driver: own } = settings.driver ? {} : open(poolOptions, config);
+    const driver = settings.driver ?? wrap(own);
     const reported = [];
     const container = new Container().install(
       transactions({ connection: Db, driver, onError: (error) => reported.push(error), ...settings }),
@@ -100,7 +81,7 @@ export function useStage(name, backend) {
     containers.push(container);
     const db = container.resolve(Db);
     const manager = container.resolve(TransactionManager);
-    return {
+    const staged = {
       container,
       driver,
       pool,
@@ -109,10 +90,14 @@ export function useStage(name, backend) {
       reported,
       run: (work, options) => manager.run(work, options),
       within: (propagation, work, options) => manager.run(work, { propagation, ...options }),
-      query: (sql) => library.query(db, sql),
-      write: (note, handle = db) => library.write(handle, note),
+      query: (sql) => library.query(db, sql, database.name),
+      write: (note, handle = db) => library.write(handle, note, database.name),
       transaction: (work) => library.transaction(db, work),
-      stored: async () => (await backend.admin.query('SELECT text FROM notes ORDER BY 1')).rows.map((row) => row.text),
+      stored: async () => (await database.sql('SELECT text FROM notes ORDER BY 1')).map((row) => row.text),
     };
-  };
+    // A library that connects before it can be used makes this a promise.
+    return ready ? ready(db).then(() => staged) : staged;
+  }
+
+  return Object.assign(stage, { database, library, open });
 }

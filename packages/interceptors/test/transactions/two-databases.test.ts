@@ -2,7 +2,8 @@ import { Injectable, token } from '@barbican/core';
 import { kyselyDriver } from '@barbican/interceptors/kysely';
 import { Transactional, transactions } from '@barbican/interceptors/transactions';
 import pg from 'pg';
-import { boom, Db, failureOf, schema, usePostgres, useStage } from './stage';
+import { schema } from './databases';
+import { boom, Db, failureOf, usePostgres, useStage } from './stage';
 
 const postgres = usePostgres();
 const stage = useStage('pg', postgres);

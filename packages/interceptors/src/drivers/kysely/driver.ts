@@ -1,12 +1,14 @@
-import { BarbicanError } from '@barbican/core';
-import { Kysely, WithSchemaPlugin } from 'kysely';
-import type { AccessMode, IsolationLevel, KyselyConfig, KyselyPlugin, Transaction, TransactionBuilder } from 'kysely';
-import type { Pool } from 'pg';
+import { Kysely, TransactionBuilder } from 'kysely';
+import type { KyselyConfig, Transaction } from 'kysely';
 import { readOptions, type Rule } from '../../options';
-import { poolDriver, type PoolClient } from '../pg/pool';
-import type { StatementRouter, TransactionDriver } from '../../transactions/driver';
-import type { Isolation, TransactionMode } from '../../transactions/transaction';
-import { routedDialect } from './dialect';
+import type { TransactionDriver } from '../../transactions/driver';
+import { mysqlSource, type MysqlPool } from '../mysql/source';
+import { pgSource } from '../pg/source';
+import { sqlDriver, unsupported, unsupportedVersion, type Source } from '../sql/dialect';
+import { databaseOf } from '../sql/pools';
+import { sqliteSource, type SqliteDatabase } from '../sqlite/source';
+import { onMysql, onPostgres, onSqlite, type Backend } from './backends';
+import { routedDialect, type KyselyConnection } from './dialect';
 
 type Config = Omit<KyselyConfig, 'dialect'>;
 
@@ -16,75 +18,79 @@ const rules: Record<keyof Config, Rule> = {
 };
 
 /**
- * Transactions for Kysely on a pg `Pool`. The handle is a `Kysely<DB>` made with `config`.
- * It takes the pool because a `Kysely` hides its clients, and one that loses its connection unheard ends the process.
+ * Transactions for Kysely on a pg `Pool`, a mysql2 pool or an SQLite database. The handle is a `Kysely<DB>` made with
+ * `config`. It takes the pool because a `Kysely` hides its connections, and so could not cancel or replace one.
  */
-export function kyselyDriver<DB>(pool: Pool, config: Config = {}): TransactionDriver<Kysely<DB>> {
+export function kyselyDriver<DB>(
+  // Each is described by its shape, so that a program compiles without the types of the other two.
+  pool:
+    { readonly totalCount: number } | { getConnection(...args: never[]): unknown } | { prepare(sql: string): unknown },
+  config: Config = {},
+): TransactionDriver<Kysely<DB>> {
   const checked = readOptions(config, rules, 'kyselyDriver()');
-  return poolDriver('kyselyDriver', pool, (router) => new RoutedKysely<DB>(router, checked));
+  if (typeof Kysely.prototype.getExecutor !== 'function') {
+    throw unsupportedVersion('kyselyDriver', 'kysely', '0.27 to 0.29');
+  }
+  const driverOn = <Client>(source: Source<Client>, backend: Backend<Client>) =>
+    sqlDriver('Kysely', source, (router) => {
+      return new ManagedKysely<DB>({ ...checked, dialect: routedDialect(router, source, backend) });
+    });
+
+  switch (databaseOf('kyselyDriver', pool)) {
+    case 'PostgreSQL':
+      return driverOn(pgSource(pool as never), onPostgres);
+    case 'MySQL':
+      return driverOn(mysqlSource(pool as MysqlPool), onMysql);
+    case 'SQLite':
+      return driverOn(sqliteSource('kyselyDriver', pool as SqliteDatabase), onSqlite);
+  }
 }
 
-/** Every method of `Kysely` that makes another is overridden, so that no copy gets back the plain `transaction()`. */
-class RoutedKysely<DB> extends Kysely<DB> {
-  readonly #router: StatementRouter<PoolClient>;
-  readonly #config: Config;
-
-  constructor(router: StatementRouter<PoolClient>, config: Config) {
-    super({ ...config, dialect: routedDialect(router) });
-    this.#router = router;
-    this.#config = config;
-  }
-
-  override transaction(): TransactionBuilder<DB> {
-    return this.#transactionIn({});
-  }
-
+/** A `Kysely` whose connections are virtual, so it cannot hold on to one. */
+class ManagedKysely<DB> extends Kysely<DB> {
   override startTransaction(): never {
-    throw unsupported('startTransaction()');
+    throw cannotHold('startTransaction()');
   }
 
   override connection(): never {
-    throw unsupported('connection()');
-  }
-
-  override withPlugin(plugin: KyselyPlugin): Kysely<DB> {
-    return this.#withPlugins((plugins) => [...plugins, plugin]);
-  }
-
-  override withoutPlugins(): Kysely<DB> {
-    return this.#withPlugins(() => []);
-  }
-
-  override withSchema(schema: string): Kysely<DB> {
-    return this.#withPlugins((plugins) => [new WithSchemaPlugin(schema), ...plugins]);
-  }
-
-  override withTables<T>(): Kysely<DB & T> {
-    return this as unknown as Kysely<DB & T>;
-  }
-
-  #withPlugins(change: (plugins: KyselyPlugin[]) => KyselyPlugin[]): Kysely<DB> {
-    return new RoutedKysely(this.#router, { ...this.#config, plugins: change(this.#config.plugins ?? []) });
-  }
-
-  #transactionIn(mode: TransactionMode): TransactionBuilder<DB> {
-    const builder: Pick<TransactionBuilder<DB>, keyof TransactionBuilder<DB>> = {
-      setAccessMode: (access: AccessMode) => this.#transactionIn({ ...mode, readOnly: access !== 'read write' }),
-      setIsolationLevel: (level: IsolationLevel) => this.#transactionIn({ ...mode, isolation: level as Isolation }),
-      execute: <T>(work: (transaction: Transaction<DB>) => Promise<T>) =>
-        this.#router.transaction(
-          (tied) => new Kysely<DB>({ ...this.#config, dialect: routedDialect(tied) }).transaction().execute(work),
-          mode,
-        ),
-    };
-    return builder as TransactionBuilder<DB>;
+    throw cannotHold('connection()');
   }
 }
 
-function unsupported(method: string): BarbicanError {
-  return new BarbicanError(
-    'UNSUPPORTED_OPERATION',
-    `${method} cannot hold on to a connection whose transactions are managed.\n` +
-      '  Use transaction(), or a Kysely of your own on the same pool.',
+/** Runs the callback inside the nested call that its connection has begun, so that transactional methods join it. */
+class ManagedBuilder<DB> extends TransactionBuilder<DB> {
+  override execute<T>(work: (transaction: Transaction<DB>) => Promise<T>, ...rest: []): Promise<T> {
+    return super.execute(
+      async (transaction) => {
+        const connection = await transaction.getExecutor().provideConnection(async (held) => held);
+        return (connection as KyselyConnection<unknown>).run(() => work(transaction));
+      },
+      ...rest,
+    );
+  }
+}
+
+// Kysely makes its copies and builders from its own classes. Whichever method makes one, in this version or a later
+// one, it is moved to the subclass.
+const subclasses = new Map<object, object>([
+  [Kysely.prototype, ManagedKysely.prototype],
+  [TransactionBuilder.prototype, ManagedBuilder.prototype],
+]);
+for (const [base, subclass] of subclasses) {
+  for (const [name, { value: method }] of Object.entries(Object.getOwnPropertyDescriptors(base))) {
+    if (typeof method !== 'function' || Object.hasOwn(subclass, name)) continue;
+    const value = function (this: unknown, ...args: unknown[]): unknown {
+      const made: unknown = method.apply(this, args);
+      const managed = subclasses.get(Object.getPrototypeOf(made ?? {}));
+      return managed ? Object.setPrototypeOf(made, managed) : made;
+    };
+    Object.defineProperty(subclass, name, { value, writable: true, configurable: true });
+  }
+}
+
+function cannotHold(method: string): Error {
+  return unsupported(
+    `${method} cannot hold on to a connection whose transactions are managed.`,
+    'Use transaction(), or a Kysely of your own on the same pool.',
   );
 }

@@ -1,7 +1,8 @@
-import { BarbicanError } from '@barbican/core';
 import type { Pool, QueryArrayConfig, QueryArrayResult, QueryConfig, QueryResult, QueryResultRow } from 'pg';
 import type { StatementRouter, TransactionDriver } from '../../transactions/driver';
-import { poolDriver, type PoolClient } from './pool';
+import { invalid } from '../../options';
+import { sqlDriver, unsupported } from '../sql/dialect';
+import { isPgPool, pgSource, type PgClient } from './source';
 
 /* eslint-disable @typescript-eslint/no-explicit-any -- the same defaults as pg's own signatures */
 /** pg's `query`, in its promise forms. It runs in the caller's transaction if there is one, else on the pool. */
@@ -16,21 +17,23 @@ export interface PgConnection {
 
 /** Transactions on a pg `Pool`. */
 export function pgDriver(pool: Pool): TransactionDriver<PgConnection> {
-  return poolDriver('pgDriver', pool, pgConnection);
+  if (!isPgPool(pool)) throw invalid('pgDriver() takes a pg Pool.', 'Call pgDriver(new pg.Pool(…)).');
+  return sqlDriver('pg', pgSource(pool), pgConnection);
 }
 
-export function pgConnection(router: StatementRouter<PoolClient>): PgConnection {
+export function pgConnection(router: Pick<StatementRouter<PgClient>, 'send'>): PgConnection {
   return {
     query(query: string | QueryConfig, ...rest: unknown[]) {
       const { submit, callback } = (query ?? {}) as { submit?: unknown; callback?: unknown };
       // Thrown, not rejected: whoever passes these is not looking at a promise.
       if ([submit, callback, ...rest].some((each) => typeof each === 'function')) {
-        throw new BarbicanError(
-          'UNSUPPORTED_OPERATION',
-          'this connection takes no callbacks, cursors or streams.\n  Await query(). For a cursor, send DECLARE and FETCH in a transaction.',
+        throw unsupported(
+          'this connection takes no callbacks, cursors or streams.',
+          'Await query(). For a cursor, send DECLARE and FETCH in a transaction.',
         );
       }
-      return router.send((client) => client.query(query, rest[0] as unknown[] | undefined));
+      const sql = typeof query === 'string' ? query : query?.text;
+      return router.send((client) => client.query(query, rest[0] as unknown[] | undefined), sql);
     },
   };
 }

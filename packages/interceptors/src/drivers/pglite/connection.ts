@@ -15,7 +15,7 @@ export interface PgliteConnection extends Statements {
 export type PgliteTransaction = Omit<Transaction, 'listen'>;
 
 /** Passes each statement, with its text, to `send`. */
-export function statementsThrough(
+function statementsThrough(
   send: <T>(sql: string, statement: (target: Statements) => Promise<T>) => Promise<T>,
 ): Statements {
   return {
@@ -27,14 +27,14 @@ export function statementsThrough(
 
 export function pgliteConnection(router: StatementRouter<Statements>): PgliteConnection {
   return {
-    ...statementsThrough((_sql, statement) => router.send(statement)),
+    ...statementsThrough((sql, statement) => router.send(statement, sql)),
     transaction: (work) =>
       router.transaction((tied, transaction) => {
         let rolledBack = false;
         return work({
-          ...statementsThrough(async (_sql, statement) => {
+          ...statementsThrough(async (sql, statement) => {
             if (rolledBack) throw new BarbicanError('TRANSACTION_CLOSED', 'this transaction has been rolled back.');
-            return tied.send(statement);
+            return tied.send(statement, sql);
           }),
           async rollback() {
             transaction.setRollbackOnly();

@@ -1,8 +1,10 @@
 import { BarbicanError } from '@barbican/core';
 import type { PGliteInterface, Transaction } from '@electric-sql/pglite';
 import type { DriverSession, TransactionDriver } from '../../transactions/driver';
-import { assertNoTransactionControl, classify, modeClauses } from '../../transactions/postgres';
-import { pgliteConnection, statementsThrough, type PgliteConnection, type Statements } from './connection';
+import { sqlDriver } from '../sql/dialect';
+import { modeClauses, postgres } from '../sql/postgres';
+import { takeTurn } from '../sql/turns';
+import { pgliteConnection, type PgliteConnection, type Statements } from './connection';
 
 type Pglite = Pick<PGliteInterface, 'query' | 'sql' | 'exec' | 'transaction'>;
 
@@ -18,16 +20,9 @@ export function pgliteDriver(db: Pglite): TransactionDriver<PgliteConnection> {
     );
   }
   if (!drivers.has(db)) {
-    let free: Promise<unknown> = Promise.resolve();
-    drivers.set(db, {
-      createConnection: pgliteConnection,
-      classify,
-      singleConnection: true,
-      connect: () =>
-        new Promise((grant) => {
-          free = free.then(() => new Promise<void>((giveBack) => grant(sessionOn(db, giveBack))));
-        }),
-    });
+    const dialect = { ...postgres, singleConnection: true };
+    const connect = async () => sessionOn(db, await takeTurn(db));
+    drivers.set(db, sqlDriver('PGlite', { dialect, connect }, pgliteConnection));
   }
   return drivers.get(db)!;
 }
@@ -56,10 +51,11 @@ function sessionOn(db: Pglite, giveBack: () => void): DriverSession<Statements> 
   }
 
   return {
-    client: statementsThrough((sql, statement) => {
-      assertNoTransactionControl(sql, transaction !== undefined);
-      return statement(transaction ?? db);
-    }),
+    client: {
+      query: (...args) => (transaction ?? db).query(...args),
+      sql: (...args) => (transaction ?? db).sql(...args),
+      exec: (...args) => (transaction ?? db).exec(...args),
+    },
     // Through PGlite's own transaction(), whose lock keeps statements sent straight to the instance out of this one.
     async begin(mode) {
       transaction = await new Promise<Transaction>((begun, reject) => {

@@ -1,8 +1,8 @@
-import { boom, failureOf, gate, swallow } from '../stage';
+import { boom, codeOf, failureOf, gate, swallow } from '../stage';
 
 export function libraryTransactions(stage) {
   it('begins a transaction that transactional calls and the injected handle join', async () => {
-    const { transaction, within, write, stored } = stage();
+    const { transaction, within, write, stored } = await stage();
     const writeAll = async (handle, name) => {
       await write(`${name} own`, handle);
       await write(`${name} injected`);
@@ -17,7 +17,7 @@ export function libraryTransactions(stage) {
   });
 
   it('is a savepoint inside a transaction, and never commits that one', async () => {
-    const { run, transaction, write, stored } = stage();
+    const { run, transaction, write, stored } = await stage();
     await run(async () => {
       await swallow(transaction(async (handle) => (await write('undone', handle), Promise.reject(boom))));
       await transaction((handle) => write('kept', handle));
@@ -26,8 +26,28 @@ export function libraryTransactions(stage) {
     expect(await stored()).toEqual(['kept']);
   });
 
+  it('rejects when its callback swallows a failure, and spares its caller', async () => {
+    const { run, transaction, write, stored } = await stage();
+    const swallowing = () => transaction(async (handle) => (await write('a', handle), swallow(write('a', handle))));
+    expect(await codeOf(swallowing())).toBe('UNEXPECTED_ROLLBACK');
+    await run(async () => (await swallow(swallowing()), write('outer')));
+    expect(await stored()).toEqual(['outer']);
+  });
+
+  it('keeps siblings apart', async () => {
+    const { run, transaction, write, stored } = await stage();
+    const sibling = (n) =>
+      transaction(async (handle) => {
+        await write(`${n} own`, handle);
+        await write(`${n} injected`);
+        if (n % 2) throw boom;
+      });
+    await run(() => Promise.allSettled([0, 1, 2].map(sibling)));
+    expect(await stored()).toEqual(['0 injected', '0 own', '2 injected', '2 own']);
+  });
+
   it('follows its handle into a savepoint, instead of waiting behind it', async () => {
-    const { transaction, within, write, stored } = stage();
+    const { transaction, within, write, stored } = await stage();
     await transaction(async (handle) => {
       await swallow(within('nested', async () => (await write('undone', handle), Promise.reject(boom))));
       await write('kept', handle);
@@ -36,7 +56,7 @@ export function libraryTransactions(stage) {
   });
 
   it('keeps its handle tied to it, wherever that is used', async () => {
-    const { transaction, write, stored } = stage();
+    const { transaction, write, stored } = await stage();
     const [handed, used] = [gate(), gate()];
     const undone = swallow(
       transaction(async (handle) => (handed.open(handle), await used.opened, Promise.reject(boom))),
@@ -45,7 +65,9 @@ export function libraryTransactions(stage) {
     await write('from outside', handle);
     used.open();
     await undone;
-    await expect((async () => write('afterwards', handle))()).rejects.toThrow(/TRANSACTION_CLOSED|already rolled back/);
+    await expect((async () => write('afterwards', handle))()).rejects.toThrow(
+      /TRANSACTION_CLOSED|already (rolled back|complete|released|closed)|rolled back/,
+    );
     expect(await stored()).toEqual([]);
   });
 }

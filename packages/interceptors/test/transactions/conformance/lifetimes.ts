@@ -15,13 +15,13 @@ export function lifetimes(stage) {
     ['committed', () => {}],
     ['rolled back', () => Promise.reject(boom)],
   ])('refuses a statement from a transaction that has %s', async (_how, end) => {
-    const staged = stage();
+    const staged = await stage();
     expect(await codeOf(afterTheEnd(staged, () => staged.write('late'), end))).toBe('TRANSACTION_CLOSED');
     expect(await staged.stored()).toEqual([]);
   });
 
   it('never lets late work into the transaction that has its connection now', async () => {
-    const { run, write, stored } = stage({ pool: { max: 1 } });
+    const { run, write, stored } = await stage({ pool: { max: 1 } });
     const later = gate();
     let late;
     await run(() => void (late = later.opened.then(() => write('late'))));
@@ -34,27 +34,30 @@ export function lifetimes(stage) {
   });
 
   it.each(['required', 'nested', 'supports', 'mandatory', 'never'])('refuses a late %s call', async (mode) => {
-    const staged = stage();
+    const staged = await stage();
     const work = jest.fn();
     expect(await codeOf(afterTheEnd(staged, () => staged.within(mode, work)))).toBe('TRANSACTION_CLOSED');
     expect(work).not.toHaveBeenCalled();
   });
 
   it.each(['requiresNew', 'notSupported'])('lets late work out through %s', async (mode) => {
-    const staged = stage();
+    const staged = await stage();
     await afterTheEnd(staged, () => staged.within(mode, () => staged.write('late')));
     expect(await staged.stored()).toEqual(['late']);
   });
 
-  it.each(['afterCommit', 'afterRollback', 'setRollbackOnly'])('refuses a late %s()', async (method) => {
-    const staged = stage();
-    expect(await codeOf(afterTheEnd(staged, () => staged.manager.current[method](() => {})))).toBe(
-      'TRANSACTION_CLOSED',
-    );
-  });
+  it.each(['beforeCommit', 'afterCommit', 'afterRollback', 'setRollbackOnly'])(
+    'refuses a late %s()',
+    async (method) => {
+      const staged = await stage();
+      expect(await codeOf(afterTheEnd(staged, () => staged.manager.current[method](() => {})))).toBe(
+        'TRANSACTION_CLOSED',
+      );
+    },
+  );
 
   it('commits the statements that were sent and not awaited', async () => {
-    const { run, write, stored } = stage();
+    const { run, write, stored } = await stage();
     await run(() => {
       void write('a');
       void write('b');
@@ -64,13 +67,13 @@ export function lifetimes(stage) {
   });
 
   it('rejects when one of those fails', async () => {
-    const { run, write, stored } = stage();
+    const { run, write, stored } = await stage();
     expect(await codeOf(run(() => ['a', 'a'].forEach((note) => swallow(write(note)))))).toBe('UNEXPECTED_ROLLBACK');
     expect(await stored()).toEqual([]);
   });
 
   it('does not commit the first half of a function that was not awaited', async () => {
-    const { run, write, stored, pool } = stage();
+    const { run, write, stored } = await stage();
     const ending = (promise) =>
       promise.then(
         () => 'done',
@@ -78,14 +81,14 @@ export function lifetimes(stage) {
       );
     let transfer;
     const outer = await ending(run(() => void (transfer = ending(write('debit').then(() => write('credit'))))));
-    // PGlite answers with no I/O, so there the function is over before the transaction closes.
+    // A database in this process answers with no I/O, so there the function is over before the transaction closes.
     expect([outer, await transfer, await stored()]).toEqual(
-      pool ? ['UNEXPECTED_ROLLBACK', 'TRANSACTION_CLOSED', []] : ['done', 'done', ['credit', 'debit']],
+      stage.database.pooled ? ['UNEXPECTED_ROLLBACK', 'TRANSACTION_CLOSED', []] : ['done', 'done', ['credit', 'debit']],
     );
   });
 
   it('does not commit the first half of a joined call that is waiting for something else', async () => {
-    const { run, write, stored } = stage();
+    const { run, write, stored } = await stage();
     const [halfway, resume] = [gate(), gate()];
     let joined;
     const work = async () => {
@@ -99,7 +102,7 @@ export function lifetimes(stage) {
   });
 
   it('commits without a joined call that had sent nothing', async () => {
-    const { run, write, stored } = stage();
+    const { run, write, stored } = await stage();
     const resume = gate();
     let joined;
     await run(async () => {
@@ -113,7 +116,7 @@ export function lifetimes(stage) {
 
   describe('when the container is disposed', () => {
     it('waits for open transactions and their hooks, and refuses new ones', async () => {
-      const { container, run, write, stored, manager } = stage();
+      const { container, run, write, stored, manager } = await stage();
       const [begun, resume] = [gate(), gate()];
       const open = run(async () => {
         manager.current.afterCommit(() => run(() => write('hook')));
@@ -132,8 +135,8 @@ export function lifetimes(stage) {
     });
 
     it('rolls back one that outstays acquireTimeoutMs', async () => {
+      const { container, run, write, stored } = await stage();
       const elapse = stopClock();
-      const { container, run, write, stored } = stage();
       const begun = gate();
       const stuck = failureOf(run(async () => (await write('a'), begun.open(), new Promise(() => {}))));
       await begun.opened;

@@ -1,9 +1,9 @@
 import { stopClock } from '../clock';
-import { boom, codeOf, failureOf, gate, stateOf, swallow } from '../stage';
+import { boom, codeOf, failureOf, gate, textOf, swallow } from '../stage';
 
 export function savepoints(stage) {
   it('undoes only the nested call that failed, at any depth', async () => {
-    const { run, within, write, stored } = stage();
+    const { run, within, write, stored } = await stage();
     await run(async () => {
       await write('1');
       await within('nested', async () => {
@@ -20,20 +20,20 @@ export function savepoints(stage) {
   });
 
   it('carries on after a database error in a nested call', async () => {
-    const { run, within, write, stored } = stage();
+    const { run, within, write, stored } = await stage();
     await run(async () => {
       await write('a');
-      expect(stateOf(await failureOf(within('nested', () => write('a'))))).toBe('23505');
+      expect(textOf(await failureOf(within('nested', () => write('a'))))).toMatch(/duplicate|unique/i);
       await write('b');
     });
     expect(await stored()).toEqual(['a', 'b']);
   });
 
   it.each([
-    ['a database error', ({ query }) => query('SELECT 1/0')],
+    ['a database error', ({ query }) => query('SELECT * FROM missing')],
     ['the failure of a joined call', ({ run }) => run(() => Promise.reject(boom))],
   ])('rejects a nested call that swallows %s, and spares its caller', async (_what, fail) => {
-    const staged = stage();
+    const staged = await stage();
     const { run, within, write, stored } = staged;
     await run(async () => {
       const inner = async () => (await write('inner'), swallow(fail(staged)));
@@ -44,7 +44,7 @@ export function savepoints(stage) {
   });
 
   it('lets a nested call ask for its own rollback', async () => {
-    const { run, within, write, stored, manager } = stage();
+    const { run, within, write, stored, manager } = await stage();
     await run(async () => {
       await within('nested', async () => (await write('inner'), manager.current.setRollbackOnly()));
       await write('outer');
@@ -53,7 +53,7 @@ export function savepoints(stage) {
   });
 
   it("runs siblings one at a time, and keeps their caller's statements out of them", async () => {
-    const { run, within, write, stored } = stage();
+    const { run, within, write, stored } = await stage();
     let inside = 0;
     const sibling = async (n) => {
       expect(++inside).toBe(1);
@@ -72,7 +72,7 @@ export function savepoints(stage) {
   });
 
   it('keeps a statement that the caller sends while a savepoint is open', async () => {
-    const { run, within, write, query, stored } = stage();
+    const { run, within, write, query, stored } = await stage();
     const [inside, sent] = [gate(), gate()];
     await run(async () => {
       const nested = within('nested', async () => {
@@ -91,8 +91,8 @@ export function savepoints(stage) {
   });
 
   it('turns a nested call that awaits the work behind it into an error, not a hang', async () => {
+    const { run, within, write, stored } = await stage();
     const elapse = stopClock();
-    const { run, within, write, stored } = stage();
     const inside = gate();
     const error = await failureOf(
       run(async () => {
@@ -106,8 +106,8 @@ export function savepoints(stage) {
   });
 
   it('bounds the wait for each savepoint, not for all of them together', async () => {
+    const { run, within, write, stored } = await stage();
     const elapse = stopClock();
-    const { run, within, write, stored } = stage();
     const slow = (note) => within('nested', async () => (await write(note), elapse(20_000)));
     await run(() => Promise.all(['a', 'b', 'c'].map(slow)));
     expect(await stored()).toEqual(['a', 'b', 'c']);
@@ -117,7 +117,7 @@ export function savepoints(stage) {
     ['throws', () => Promise.reject(boom), boom],
     ['returns', () => {}, expect.objectContaining({ code: 'UNEXPECTED_ROLLBACK' })],
   ])('rolls back at once if the caller %s while a nested call is half done', async (_how, end, expected) => {
-    const { run, within, write, stored } = stage();
+    const { run, within, write, stored } = await stage();
     const [halfway, resume] = [gate(), gate()];
     let nested, sibling;
     const outer = async () => {
@@ -133,7 +133,7 @@ export function savepoints(stage) {
   });
 
   it('commits without the nested calls that had sent nothing', async () => {
-    const { run, within, write, stored } = stage();
+    const { run, within, write, stored } = await stage();
     const [inside, resume] = [gate(), gate()];
     let nested, waiting;
     await run(async () => {
@@ -148,7 +148,7 @@ export function savepoints(stage) {
   });
 
   it('refuses work that outlives a savepoint, although the transaction is still open', async () => {
-    const { run, within, write, stored } = stage();
+    const { run, within, write, stored } = await stage();
     await run(async () => {
       const later = gate();
       let late;

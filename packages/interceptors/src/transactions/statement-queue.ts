@@ -1,8 +1,7 @@
 import type { DriverSession } from './driver';
 
-interface Job {
-  readonly run: () => Promise<unknown>;
-  readonly resolve: (value: unknown) => void;
+interface Waiter {
+  readonly start: () => void;
   readonly reject: (error: unknown) => void;
 }
 
@@ -10,19 +9,25 @@ interface Job {
  * The queue for one transaction's connection. It runs one job at a time, and has a level for the transaction and one
  * for each open savepoint. Only the deepest level is served, so nothing else can slip into a savepoint.
  */
-export class Line {
-  private readonly levels: Job[][] = [[]];
+export class StatementQueue {
+  private readonly levels: Waiter[][] = [[]];
   /** The level of the job that is running. */
   private running: number | undefined;
   private cancelling: Promise<unknown> | undefined;
 
-  constructor(readonly session: DriverSession) {}
+  constructor(private readonly session: Pick<DriverSession, 'cancel'>) {}
 
-  add<T>(level: number, run: () => Promise<T>): Promise<T> {
-    return new Promise((resolve, reject) => {
-      this.levels[level]!.push({ run, resolve: resolve as Job['resolve'], reject });
-      if (this.running === undefined) void this.serve();
-    });
+  /** Each job awaits its turn and then runs itself, so that it keeps its sender's async context and stack. */
+  async run<T>(level: number, job: () => Promise<T>): Promise<T> {
+    if (this.running === undefined && level === this.levels.length - 1) this.running = level;
+    else await new Promise<void>((start, reject) => this.levels[level]!.push({ start, reject }));
+    try {
+      return await job();
+    } finally {
+      // A request to cancel must land before the next statement starts, or it could hit that one.
+      if (this.cancelling) void this.cancelling.then(() => this.startNext());
+      else this.startNext();
+    }
   }
 
   get busy(): boolean {
@@ -34,7 +39,7 @@ export class Line {
   }
 
   rejectWaiting(level: number, error: () => Error): void {
-    for (const job of this.levels[level]!.splice(0)) job.reject(error());
+    for (const waiter of this.levels[level]!.splice(0)) waiter.reject(error());
   }
 
   descend(): void {
@@ -44,7 +49,7 @@ export class Line {
   /** Drops the deepest level, which must be empty, and lets the one above it go on. */
   ascend(): void {
     this.levels.pop();
-    if (this.running === undefined) void this.serve();
+    if (this.running === undefined) this.startNext();
   }
 
   /** Has the database stop the running job, if that belongs to `level` or a deeper one. */
@@ -54,17 +59,10 @@ export class Line {
     this.cancelling ??= this.session.cancel?.().catch(() => {});
   }
 
-  private async serve(): Promise<void> {
-    for (let job; (job = this.levels.at(-1)!.shift());) {
-      this.running = this.levels.length - 1;
-      try {
-        job.resolve(await job.run());
-      } catch (error) {
-        job.reject(error);
-      }
-      // A request to cancel must land before the next statement starts, or it could hit that one.
-      if (this.cancelling) await this.cancelling;
-      this.running = this.cancelling = undefined;
-    }
+  private startNext(): void {
+    const next = this.levels.at(-1)!.shift();
+    this.cancelling = undefined;
+    this.running = next && this.levels.length - 1;
+    next?.start();
   }
 }

@@ -1,6 +1,7 @@
-// What the drivers know of PostgreSQL itself, whichever library they reach it through.
-import { BarbicanError } from '@barbican/core';
-import type { TransactionMode } from './transaction';
+import type { TransactionMode } from '../../transactions/transaction';
+import { statementsOf, transactionControlRefused, type Dialect } from './dialect';
+
+export const postgres: Dialect = { name: 'PostgreSQL', defaultIsolation: 'read committed', classify, screen };
 
 /** The clauses that follow `BEGIN` or `SET TRANSACTION`; empty for the defaults. */
 export function modeClauses({ isolation, readOnly }: TransactionMode): string {
@@ -11,7 +12,7 @@ export function modeClauses({ isolation, readOnly }: TransactionMode): string {
 /** The SQLSTATEs that leave a statement's fate open: a broken connection, a shutdown, a fault in the server. */
 const inconclusive = /^(08|57P|58|XX|40003)/;
 
-export function classify(error: unknown): 'refused' | 'conflict' | undefined {
+function classify(error: unknown): 'refused' | 'conflict' | undefined {
   const { code, severity } = (error ?? {}) as { code?: unknown; severity?: unknown };
   if (code === '40001' || code === '40P01') return 'conflict';
   // Only the server's errors have a severity. Those of sockets have codes too.
@@ -29,23 +30,26 @@ const ends = /^(?:commit|end|abort|prepare\s+transaction|rollback(?!\s+(?:(?:wor
  * Refuses SQL that would end the transaction that it is sent in, so that half of the work is stored, or would leave one
  * open for the connection's next user. Outside a transaction, a script may hold whole ones.
  */
-export function assertNoTransactionControl(sql: unknown, inTransaction: boolean): void {
-  if (typeof sql !== 'string' || !mayControl.test(sql)) return;
-  const code = sql.replace(commentOrWord, (match) => (/^\w[\w$]*$/.test(match) ? match : ' '));
+function screen(sql: string, inTransaction: boolean): boolean {
+  if (!mayControl.test(sql)) return false;
   let open = false;
+  let controls = false;
   let inFunctionBody = false;
-  for (const part of code.split(';')) {
-    const statement = part.trim();
-    if (inFunctionBody || /\bbegin\s+atomic\b/i.test(statement)) {
-      inFunctionBody = !/(?:^|\batomic\s+)end$/i.test(statement);
+  for (const statement of statementsOf(sql, commentOrWord)) {
+    if (inFunctionBody || /\bbegin\s+atomic\b/.test(statement)) {
+      inFunctionBody = !/(?:^|\batomic\s+)end$/.test(statement);
     } else if (begins.test(statement) || ends.test(statement)) {
-      open = inTransaction || begins.test(statement) || /(?<!\bno\s+)\bchain$/i.test(statement);
+      controls = true;
+      open = inTransaction || begins.test(statement) || /(?<!\bno\s+)\bchain$/.test(statement);
     }
   }
-  if (!open) return;
-  throw new BarbicanError(
-    'UNSUPPORTED_OPERATION',
-    'BEGIN, COMMIT and ROLLBACK cannot be sent through this connection, whose transactions are managed.\n' +
-      '  Use @Transactional or TransactionManager.run().',
-  );
+  if (open) throw transactionControlRefused();
+  return controls;
+}
+
+/** Whether `DECLARE` takes the statement. It takes no query that writes. */
+export function fitsCursor(sql: string): boolean {
+  const [code = ''] = statementsOf(sql, commentOrWord);
+  if (/^[\s(]*(?:select|values|table)\b/.test(code)) return true;
+  return /^with\b/.test(code) && !/[()]\s*(?:insert|update|delete|merge)\b/.test(code);
 }

@@ -1,0 +1,1 @@
+export { mysqlDriver, type MysqlConnection } from './driver';

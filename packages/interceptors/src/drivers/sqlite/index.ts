@@ -1,0 +1,2 @@
+export { sqliteDriver, type SqliteConnection } from './driver';
+export type { SqliteRunResult } from './source';

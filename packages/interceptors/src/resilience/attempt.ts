@@ -1,0 +1,80 @@
+// What policies and transactions know of each other. Policies also run in browsers, so nothing here needs Node.js.
+import { onAbort } from './abort';
+
+/** Carries an attempt to the code that runs under it. */
+export interface AttemptTracker {
+  current(): Attempt | undefined;
+  enter<T>(attempt: Attempt, work: () => T): T;
+}
+
+/** Set once there are transactions in the process. Until then, a policy has nothing to cancel and nothing to fear. */
+export let tracker: AttemptTracker | undefined;
+
+export function trackAttempts(given: AttemptTracker): void {
+  tracker = given;
+}
+
+/** One run of a method under a policy. */
+export class Attempt {
+  /** Whether the method has yet to return. */
+  running = true;
+
+  /** The attempt of the policy around this one, unless that has returned and left this as background work. */
+  private readonly parent: Attempt | undefined;
+  private commits = 0;
+  private cancellation: AbortController | undefined;
+  private stopListening: (() => void) | undefined;
+
+  constructor(
+    private readonly policySignal: AbortSignal | undefined,
+    parent: Attempt | undefined,
+  ) {
+    this.parent = parent?.running || parent?.cancellation?.signal.aborted ? parent : undefined;
+  }
+
+  /** Whether a transaction under it has committed, or may have. */
+  get committed(): boolean {
+    return this.commits > 0;
+  }
+
+  countCommits(change: number): void {
+    this.commits += change;
+    this.parent?.countCommits(change);
+  }
+
+  /** The signals that abort if its policy, or one around it, gives up while the method is running. */
+  signals(): AbortSignal[] {
+    if (this.running) this.listen();
+    const outer = this.parent?.signals() ?? [];
+    return this.cancellation ? [this.cancellation.signal, ...outer] : outer;
+  }
+
+  /** A timeout policy also aborts its signal when the method returns, which must not cancel its background work. */
+  end(): void {
+    if (this.policySignal?.aborted) this.listen();
+    this.stopListening?.();
+    this.running = false;
+  }
+
+  private listen(): void {
+    if (this.cancellation || !this.policySignal) return;
+    const cancellation = (this.cancellation = new AbortController());
+    this.stopListening = onAbort([this.policySignal], (reason) => cancellation.abort(reason));
+  }
+}
+
+/** Whether `error`, or one that caused it, says that a transaction has committed or may have. */
+export function reportsCommit(error: unknown): boolean {
+  return [...causesOf(error)].some(({ code }) => code === 'AFTER_COMMIT_FAILED' || code === 'COMMIT_UNKNOWN');
+}
+
+/** `error`, its cause, the cause of that, and so on. TypeORM calls it `driverError`, and Sequelize `parent`. */
+export function causesOf(error: unknown): Set<{ readonly code?: unknown }> {
+  const causes = new Set<object>();
+  for (let each = error; typeof each === 'object' && each && !causes.has(each);) {
+    causes.add(each);
+    const { cause, driverError, parent } = each as Record<string, unknown>;
+    each = cause ?? driverError ?? parent;
+  }
+  return causes;
+}

@@ -1,0 +1,99 @@
+import type { Invocation } from '../interceptor';
+import { onAbort } from './abort';
+import { Attempt, reportsCommit, tracker, type AttemptTracker } from './attempt';
+
+/** The part of a cockatiel policy that is used here. Every one of them fits. */
+export interface ResiliencePolicy {
+  execute(attempt: (context: { signal: AbortSignal }) => unknown, signal?: AbortSignal): Promise<unknown>;
+}
+
+type Proceed = (signal: AbortSignal | undefined) => unknown;
+
+/** Runs one call under a policy. */
+export function execute(
+  policy: ResiliencePolicy,
+  signalAt: number | undefined,
+  invocation: Invocation,
+): Promise<unknown> {
+  const given = signalAt === undefined ? undefined : ((invocation.args[signalAt] ?? undefined) as AbortSignal);
+  const proceed: Proceed = (signal) => {
+    if (signalAt !== undefined) invocation.args[signalAt] = signal;
+    return invocation.proceed();
+  };
+  return tracker ? executeAroundTransactions(tracker, policy, given, proceed) : executeHere(policy, given, proceed);
+}
+
+/** Lets the policy cancel the transactions of an attempt, and stops it from repeating an attempt that has committed. */
+async function executeAroundTransactions(
+  tracker: AttemptTracker,
+  policy: ResiliencePolicy,
+  given: AbortSignal | undefined,
+  proceed: Proceed,
+): Promise<unknown> {
+  // A retry policy gives up only when its signal aborts, so it gets one that this call can abort.
+  const giveUp = new AbortController();
+  const stopListening = onAbort(given ? [given] : [], (reason) => giveUp.abort(reason));
+  const runs: { attempt: Attempt; outcome: Promise<unknown> }[] = [];
+  let unrepeatable: (typeof runs)[number] | undefined;
+
+  const runOnce: Proceed = (signal) => {
+    unrepeatable ??= runs.find(({ attempt }) => attempt.committed);
+    if (unrepeatable) {
+      giveUp.abort();
+      return unrepeatable.outcome;
+    }
+    const attempt = new Attempt(signal, tracker.current());
+    const outcome = tracker.enter(attempt, async () => {
+      try {
+        return await proceed(signal === giveUp.signal ? (given ?? signal) : signal);
+      } catch (error) {
+        if (reportsCommit(error)) attempt.countCommits(1);
+        throw error;
+      } finally {
+        attempt.end();
+      }
+    });
+    runs.push({ attempt, outcome });
+    return outcome;
+  };
+
+  try {
+    return await executeHere(policy, giveUp.signal, runOnce);
+  } catch (error) {
+    // A timeout inside the retry takes the abort for its own, and would hide what became of the call.
+    if (unrepeatable && !unrepeatable.attempt.running) return unrepeatable.outcome;
+    throw error;
+  } finally {
+    stopListening();
+  }
+}
+
+/**
+ * Runs every attempt in the async context of this call. A policy calls back from wherever it likes: a bulkhead does so
+ * from the call that has just left it. A promise's callback runs in the context of the code that added it, so one is
+ * always kept waiting here.
+ */
+function executeHere(policy: ResiliencePolicy, signal: AbortSignal | undefined, proceed: Proceed): Promise<unknown> {
+  const due: (() => void)[] = [];
+  let wake: () => void;
+  const wait = (): void => {
+    void new Promise<void>((resolve) => (wake = resolve)).then(() => {
+      wait();
+      for (const start of due.splice(0)) start();
+    });
+  };
+  wait();
+
+  let here = true;
+  try {
+    return policy.execute((context) => {
+      if (here) return proceed(context?.signal);
+      return new Promise((resolve) => {
+        due.push(() => resolve((async () => await proceed(context?.signal))()));
+        wake();
+      });
+    }, signal);
+  } finally {
+    here = false;
+  }
+}
