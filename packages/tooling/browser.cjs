@@ -1,3 +1,4 @@
+const { createHash } = require('node:crypto');
 const { accessSync, constants, createReadStream, createWriteStream, existsSync } = require('node:fs');
 const { mkdir, mkdtemp, rename, rm, writeFile } = require('node:fs/promises');
 const { delimiter, dirname, join } = require('node:path');
@@ -29,10 +30,11 @@ const QUIET = [
 ];
 
 /** Only the package's own fonts, so that text measures the same on every machine. */
-const FONTS = `<fontconfig>
-  <dir prefix="relative">fonts</dir>
-  <cachedir prefix="relative">font-cache</cachedir>
-</fontconfig>`;
+function fontSettings(folder) {
+  // This build of fontconfig would take a relative path from the working directory.
+  const path = folder.replaceAll('&', '&amp;').replaceAll('<', '&lt;');
+  return `<fontconfig><dir>${path}/fonts</dir><cachedir>${path}/font-cache</cachedir></fontconfig>`;
+}
 
 const REMEDY = 'Set CHROMIUM to the path of a Chromium or Chrome executable.';
 
@@ -48,7 +50,7 @@ async function unpack(folder) {
   try {
     await inflate('chromium.br', createWriteStream(join(draft, 'chromium'), { mode: 0o755 }));
     for (const name of ['al2023', 'fonts', 'swiftshader']) await inflate(`${name}.tar.br`, extract(draft));
-    await writeFile(join(draft, 'fonts.conf'), FONTS);
+    await writeFile(join(draft, 'fonts.conf'), fontSettings(folder));
     await rename(draft, folder);
   } catch (error) {
     await rm(draft, { recursive: true, force: true });
@@ -58,7 +60,12 @@ async function unpack(folder) {
 }
 
 async function browserFromNpm() {
-  const folder = join(__dirname, '../../node_modules/.cache', `chromium-${devDependencies[PACKAGE]}`);
+  // The font settings name the folder, so a checkout that has moved unpacks anew.
+  const id = createHash('sha256')
+    .update(__dirname + devDependencies[PACKAGE])
+    .digest('hex')
+    .slice(0, 12);
+  const folder = join(__dirname, '../../node_modules/.cache', `chromium-${id}`);
   if (!existsSync(folder)) await unpack(folder);
   return {
     executablePath: join(folder, 'chromium'),
