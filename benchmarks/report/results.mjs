@@ -1,8 +1,9 @@
-import { median } from '../harness/median.mjs';
-
 /**
- * Returns `find(workId, subjectId, { figure, way })`, which gives `{ subject, way, value }`: the median of a figure
- * over the passes, for the subject's best way unless one is named. It gives undefined for what was not measured.
+ * Returns `find(workId, subjectId, { figure, way })`, which gives `{ subject, way, value }`: the lowest reading of a
+ * figure, for the subject's best way unless one is named. It gives undefined for what was not measured.
+ *
+ * A busy neighbour slows a whole process down, in CPU time too, and nothing speeds one up. A median over a few passes
+ * would often set one subject's slow spell against another's quiet one.
  */
 export function resultsOf(cells) {
   const measured = cells.filter(({ readings, failure }) => readings.length > 0 && !failure);
@@ -11,7 +12,11 @@ export function resultsOf(cells) {
       measured
         .filter((cell) => cell.work.id === workId && cell.subject === subject)
         .filter((cell) => !way || !cell.way || cell.way === way)
-        .map((cell) => ({ subject, way: cell.way, value: median(cell.readings.map((reading) => reading[figure])) })),
+        .map((cell) => ({
+          subject,
+          way: cell.way,
+          value: Math.min(...cell.readings.map((reading) => reading[figure])),
+        })),
     )[0];
 }
 

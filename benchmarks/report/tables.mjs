@@ -89,7 +89,7 @@ export function tables(find) {
     .join('\n\n');
 }
 
-/** One line for each cell, with every pass's reading, to show how far the medians can be trusted. */
+/** One line for each cell, with every pass's reading, to show how far the figures can be trusted. */
 export function readings(cells) {
   const show = (reading) =>
     Object.entries(reading)
