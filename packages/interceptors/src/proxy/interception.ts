@@ -13,7 +13,7 @@ const CALL = 'call';
 /** The handler of one proxy: it hands out each method with its chain around it, and forwards all else. */
 export class Interception extends ShadowHandler implements PatchOwner {
   sharesTarget = false;
-  latestPatch: SelfCallPatch | undefined;
+  latestPatch: SelfCallPatch | undefined = undefined;
   /** Many short-lived instances have only one method called, and so never need the map. */
   #firstSlot: MethodSlot | undefined;
   #otherSlots: Map<MethodKey, MethodSlot> | undefined;

@@ -4,14 +4,14 @@ import type { MethodKey, Procedure } from './members';
 /** What one proxy knows of one key that has held a function. */
 export class MethodSlot {
   /** What the target held when last read, and what the proxy showed for it. */
-  held: Procedure | undefined;
-  shown: Procedure | undefined;
+  held: Procedure | undefined = undefined;
+  shown: Procedure | undefined = undefined;
   /** Set if what the target held is a self-call patch. */
-  patchedBody: Body | undefined;
+  patchedBody: Body | undefined = undefined;
   /** The function that was last assigned through the proxy. */
-  assigned: unknown;
+  assigned: unknown = undefined;
   /** The replacement, such as a spy, that is running now. The chain has been run for it already. */
-  replacement: Procedure | undefined;
+  replacement: Procedure | undefined = undefined;
   /** Pairs of the same for functions that it held earlier, both ways round. */
   #history: { shownFor: WeakMap<Procedure, Procedure>; heldFor: WeakMap<Procedure, Procedure> } | undefined;
 
