@@ -65,11 +65,14 @@ export class Chains {
 
   /** One instance's interceptors, in step with `advice`. */
   interceptors(values: readonly unknown[]): (Interceptor | undefined)[] {
-    return this.advice.map(({ behaviour }, index) => {
+    const interceptors = new Array<Interceptor | undefined>(this.advice.length);
+    for (let index = 0; index < interceptors.length; index++) {
+      const { behaviour } = this.advice[index]!;
       const start = this.#offsets[index]!;
       const { length } = behaviour.dependencies;
-      return behaviour.create(length === values.length ? values : values.slice(start, start + length));
-    });
+      interceptors[index] = behaviour.create(length === values.length ? values : values.slice(start, start + length));
+    }
+    return interceptors;
   }
 
   route(key: MethodKey): Route {

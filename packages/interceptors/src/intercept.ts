@@ -141,7 +141,8 @@ function behaviourOf(source: InterceptorSource): Behaviour {
     ...identity,
     name,
     dependencies: [source],
-    create([value]) {
+    create(values) {
+      const value = values[0];
       // What a key gives may be a function as well, as the mock of a token is.
       if (canIntercept(value) || (value === undefined && mayBeMissing(source))) return value;
       throw invalid(

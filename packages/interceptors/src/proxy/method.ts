@@ -21,8 +21,6 @@ export function activeOwner(): MethodOwner | undefined {
 export class Method implements Callee {
   readonly target: object;
   readonly key: MethodKey;
-  /** Set for an async method, whose promise is fresh and so can be swapped for another unnoticed. */
-  readonly #swapResolved: ((value: unknown) => unknown) | undefined;
 
   constructor(
     readonly owner: MethodOwner,
@@ -36,9 +34,6 @@ export class Method implements Callee {
   ) {
     this.target = owner.target;
     this.key = slot.key;
-    if (visibleThis !== this.target && body.isAsync) {
-      this.#swapResolved = (value) => (value === this.target ? visibleThis : value);
-    }
   }
 
   /** Runs the chain, then the body. */
@@ -84,7 +79,13 @@ export class Method implements Callee {
     }
     const result = apply(procedure as (...args: unknown[]) => unknown, receiver, args);
     if (result === this.target) return this.visibleThis;
-    return this.#swapResolved !== undefined && isThenable(result) ? result.then(this.#swapResolved) : result;
+    const mayResolveToThis = this.body.isAsync && this.visibleThis !== this.target;
+    return mayResolveToThis && isThenable(result) ? this.#hideTarget(result) : result;
+  }
+
+  /** An async method's promise is fresh, and so can be swapped for another unnoticed. */
+  #hideTarget(promise: PromiseLike<unknown>): unknown {
+    return promise.then((value) => (value === this.target ? this.visibleThis : value));
   }
 
   #runInstead(procedure: Procedure, receiver: unknown, args: readonly unknown[]): unknown {

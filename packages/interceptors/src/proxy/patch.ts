@@ -23,7 +23,7 @@ export class SelfCallPatch implements ProxyHandler<Procedure> {
 
   constructor(
     readonly owner: PatchOwner,
-    private readonly key: MethodKey,
+    readonly key: MethodKey,
     readonly body: Body,
     private readonly isReplacement: boolean,
     /** What the instance itself holds under `key` so far, if anything. */
@@ -38,16 +38,15 @@ export class SelfCallPatch implements ProxyHandler<Procedure> {
     return patch instanceof SelfCallPatch && patch.standIn === value ? patch : undefined;
   }
 
-  install(): void {
+  /** Returns whether the instance took it. */
+  install(): boolean {
     const { owner, key, own, standIn: value } = this;
     owner.latestPatch = this;
-    if (own === undefined) {
-      Object.defineProperty(owner.target, key, { value, writable: true, configurable: true });
-      return;
-    }
+    if (own === undefined)
+      return Reflect.defineProperty(owner.target, key, { value, writable: true, configurable: true });
     const earlier = SelfCallPatch.of(own)?.owner ?? owner;
     if (earlier !== owner) earlier.sharesTarget = owner.sharesTarget = true;
-    Object.defineProperty(owner.target, key, { value });
+    return Reflect.defineProperty(owner.target, key, { value });
   }
 
   get(procedure: Procedure, key: MethodKey): unknown {

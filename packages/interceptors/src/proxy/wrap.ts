@@ -1,4 +1,4 @@
-import type { Chains, SelfCalled } from '../chains';
+import type { Chains, Route, SelfCalled } from '../chains';
 import { invalid, typeName } from '../options';
 import { Interception } from './interception';
 import { carries } from './layers';
@@ -38,14 +38,14 @@ export function proxyFor(instance: unknown, chains: Chains, values: readonly unk
   const inner = Interception.of(instance);
   const interceptors = chains.interceptors(values);
 
-  let applies = false;
+  let hasAny = false;
   for (let index = 0; index < interceptors.length; index++) {
     const { behaviour, level } = chains.advice[index]!;
     const isPassedOver = level === 'convention' && typeof instance === 'function';
     if (isPassedOver || carries(inner?.layer, behaviour)) interceptors[index] = undefined;
-    applies ||= interceptors[index] !== undefined;
+    hasAny ||= interceptors[index] !== undefined;
   }
-  if (!applies) return instance;
+  if (!hasAny) return instance;
 
   const handler = new Interception(inner?.target ?? instance, { chains, interceptors, inner: inner?.layer });
   if (chains.hasSelfCalls) patchSelfCalls(handler);
@@ -53,27 +53,45 @@ export function proxyFor(instance: unknown, chains: Chains, values: readonly unk
 }
 
 function patchSelfCalls(handler: Interception): void {
-  const patches = handler.layer.chains.selfCalled(handler.target).map((each) => preparePatch(handler, each));
+  const selfCalled = handler.layer.chains.selfCalled(handler.target);
+  if (patchAsMade(handler, selfCalled)) return;
+  const patches = selfCalled.map((each) => preparePatch(handler, each));
   // Only now, so that a refusal leaves the instance as it was.
-  for (const patch of patches) patch?.install();
+  for (const patch of patches) if (patch?.install() === false) throw cannotPatch(handler, patch.key);
 }
 
-function preparePatch(handler: Interception, { key, route, inherited }: SelfCalled): SelfCallPatch | undefined {
+/** Patches an instance that is as its class made it, with no descriptor read. For any other, it does nothing. */
+function patchAsMade(handler: Interception, selfCalled: readonly SelfCalled[]): boolean {
   const { target } = handler;
-  const { chains, interceptors } = handler.layer;
-  if (!route.self.some((index) => interceptors[index] !== undefined)) return undefined;
-  const value = (target as Members)[key];
-  if (typeof value !== 'function') return undefined;
+  for (const { key, inherited } of selfCalled) {
+    if (inherited === undefined || Object.hasOwn(target, key) || (target as Members)[key] !== inherited.procedure)
+      return false;
+  }
+  for (const { key, route, inherited } of selfCalled) {
+    // If the instance cannot be extended, it is the first patch that fails.
+    if (applies(handler, route) && !new SelfCallPatch(handler, key, inherited!, false).install()) return false;
+  }
+  return true;
+}
 
-  // An instance that is as its class made it needs no descriptor read.
-  const isAsMade = inherited?.procedure === value && !Object.hasOwn(target, key) && Object.isExtensible(target);
-  const patch = isAsMade ? new SelfCallPatch(handler, key, inherited, false) : patchFor(handler, key, false);
-  if (patch !== undefined) return patch;
-  throw invalid(
-    `self-calls of ${chains.component}.${String(key)} cannot be intercepted: ` +
+function preparePatch(handler: Interception, { key, route }: SelfCalled): SelfCallPatch | undefined {
+  if (!applies(handler, route) || !hasMethod(handler.target, key)) return undefined;
+  const patch = patchFor(handler, key, false);
+  if (patch === undefined) throw cannotPatch(handler, key);
+  return patch;
+}
+
+function cannotPatch(handler: Interception, key: MethodKey): Error {
+  return invalid(
+    `self-calls of ${handler.layer.chains.component}.${String(key)} cannot be intercepted: ` +
       'the instance is frozen or sealed, or the method is not an ordinary property.',
     'Leave the instance open to change, or intercept outside calls only, with selfCalls: false.',
   );
+}
+
+function applies({ layer }: Interception, { self }: Route): boolean {
+  for (const index of self) if (layer.interceptors[index] !== undefined) return true;
+  return false;
 }
 
 function hasMethod(instance: object, key: MethodKey): boolean {
