@@ -7,6 +7,7 @@ import { launchBrowser } from '../browser.cjs';
 import { run, scratchFolder, tool, writeFiles } from '../src/run.mjs';
 import { emptyProject, expectedOutput, instructions, shell, writeProgram } from '../src/trial.mjs';
 import { commandOf, environmentWith, install } from './installs.mjs';
+import { link } from './projects.mjs';
 
 const env = await environmentWith('node-20');
 const node = async (version) => [join(await install(`node-${version}`), 'node/bin/node')];
@@ -130,4 +131,21 @@ describe('plain JavaScript', () => {
   beforeAll(() => void (folder = programFor('none', 'plain')));
 
   runsEverywhere(() => folder, 'src/main.js');
+});
+
+// The command takes the project's own compiler if it can, and a newer Node would strip types by itself.
+describe.each([
+  ['Node 20', 'typescript-5.2'],
+  ['Node 22', 'typescript-5.9'],
+  ['Node 24', 'typescript-7'],
+])('the command, on %s with %s', (runtime, compiler) => {
+  it.each([
+    ['legacy', 'module'],
+    ['standard', 'commonjs'],
+  ])('loads sources with %s decorators, as "type": "%s"', async (dialect, type) => {
+    const folder = writeProgram(join(project, `command-${compiler}-${dialect}`), dialect, { type });
+    link(await install(compiler), ['typescript'], folder);
+    const command = [...runtimes[runtime], join(project, 'node_modules/.bin/barbican')];
+    expect(await launch(command, folder, 'why', 'src/app.ts', 'Postbox')).toContain('Courier');
+  });
 });

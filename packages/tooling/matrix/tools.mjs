@@ -15,7 +15,7 @@ export const runtimes = {
 export const compilers = {
   'typescript-5.2': { typescript: '5.2.2', '@types/node': '20.8.10' },
   'typescript-5.9': { typescript: '5.9.3' },
-  'typescript-7': { typescript: '7.1.2' },
+  'typescript-7': { typescript: '7.1.2', '@types/node': '20.19.0' },
   swc: { '@swc/core': '1.16.31', '@swc/cli': '0.8.2' },
   tsx: { tsx: '4.23.16' },
 };

@@ -1,4 +1,4 @@
-/** The published types on the oldest supported compiler: right wiring compiles there, and wrong wiring does not. */
+/** The published types on the oldest and the newest compiler: right wiring compiles, and wrong wiring does not. */
 import { cpSync } from 'node:fs';
 import { join } from 'node:path';
 import { expectedOutput, withAllInOneNames, writeProgram } from '../src/trial.mjs';
@@ -7,7 +7,7 @@ import { folderOf, libraries, manifestIn, root } from '../src/workspace.mjs';
 import { link, packagings, projectWith } from './projects.mjs';
 import { entries } from './routes.mjs';
 
-const TOOL = 'typescript-5.2';
+const OLDEST = 'typescript-5.2';
 
 const resolutions = {
   node10: { module: 'commonjs', moduleResolution: 'node10', esModuleInterop: true },
@@ -30,20 +30,30 @@ async function expectToCompile(project, settings, more) {
 }
 
 it('is TypeScript 5.2', async () => {
-  expect(await (await projectWith(TOOL)).run('tsc', ['--version'])).toMatch(/^Version 5\.2\./);
+  expect(await (await projectWith(OLDEST)).run('tsc', ['--version'])).toMatch(/^Version 5\.2\./);
+});
+
+const everyEntry = entries.map(({ specifier }, i) => `export * as entry${i} from '${specifier}';`).join('\n');
+
+it("finds no error in any entry's declarations", async () => {
+  const project = await projectWith(OLDEST);
+  project.write({ 'imports.mts': everyEntry, 'requires.cts': everyEntry });
+  await expectToCompile(project, { ...compilerOptions('legacy'), skipLibCheck: false });
 });
 
 describe.each(packagings)('from the %s', (packaging) => {
-  it.each(['node10', 'nodenext'])("checks every entry's declarations, with %s resolution", async (resolution) => {
-    const project = await projectWith(TOOL, packaging);
-    const code = entries.map(({ specifier }, i) => `export * as entry${i} from '${specifier}';`).join('\n');
-    project.write(resolution === 'nodenext' ? { 'imports.mts': code, 'requires.cts': code } : { 'all.ts': code });
-    const settings = { ...compilerOptions('legacy'), ...resolutions[resolution], skipLibCheck: false };
-    await expectToCompile(project, settings);
+  it.each(Object.keys(resolutions))('gets the declarations that are meant for it, with %s resolution', async (name) => {
+    const project = await projectWith(OLDEST, packaging);
+    // Without `noResolve`, the compiler would go on to read the types of every peer.
+    const settings = { ...resolutions[name], noEmit: true, types: [], traceResolution: true, noResolve: true };
+    project.write({ 'all.ts': everyEntry, 'tsconfig.json': { compilerOptions: settings } });
+    const { output } = await project.attempt('tsc', ['--listFilesOnly']);
+    const found = [...output.matchAll(/successfully resolved to '(.+?)'/g)].map(([, file]) => file);
+    expect(found).toEqual(entries.map(() => expect.stringMatching(/\/ts5\.2\/\w+\.d\.[cm]ts$/)));
   });
 
   it.each(['legacy', 'standard'])('compiles a program that runs, with %s decorators', async (dialect) => {
-    const project = await projectWith(TOOL, packaging);
+    const project = await projectWith(OLDEST, packaging);
     writeProgram(project.folder, dialect, packaging === 'all-in-one' ? { edit: withAllInOneNames } : {});
     await project.run('tsc', []);
     expect(await project.run('node', ['dist/main.js'])).toBe(expectedOutput);
@@ -51,10 +61,12 @@ describe.each(packagings)('from the %s', (packaging) => {
 });
 
 it.each([
-  ['legacy', 'standard'],
-  ['standard', 'legacy'],
-])('refuses wrong wiring, and nothing else, with %s decorators', async (dialect, other) => {
-  const project = await projectWith(TOOL);
+  [OLDEST, 'legacy', 'standard'],
+  [OLDEST, 'standard', 'legacy'],
+  ['typescript-7', 'legacy', 'standard'],
+  ['typescript-7', 'standard', 'legacy'],
+])('%s refuses wrong wiring, and nothing else, with %s decorators', async (tool, dialect, other) => {
+  const project = await projectWith(tool);
   const usedByFixtures = libraries.flatMap((name) => Object.keys(manifestIn(folderOf(name)).devDependencies ?? {}));
   link(join(root, 'node_modules'), usedByFixtures, project.folder);
   for (const library of libraries) {
