@@ -10,6 +10,8 @@ const hasIdentity = (value) => typeof value !== 'function' || /^class\b/.test(Fu
 function exportsThatDiffer([first, ...others]) {
   return Object.entries(first).flatMap(([entry, exported]) =>
     Object.keys(exported)
+      // Jest 27 imports the CommonJS build, which gives it a default export.
+      .filter((name) => name !== 'default')
       .filter((name) => hasIdentity(exported[name]) && others.some((route) => route[entry][name] !== exported[name]))
       .map((name) => `${entry} ${name}`),
   );
