@@ -7,6 +7,7 @@ import { run } from '../src/run.mjs';
 import { expected } from './loading/report.cjs';
 import { folderWithoutBarbican, packagings, projectWith } from './projects.mjs';
 import { entries, foundInFiles, peers, routesTo } from './routes.mjs';
+import { tools } from './tools.mjs';
 
 const isPeer = `(id) => ${JSON.stringify(peers)}.some((peer) => (id + '/').startsWith(peer + '/'))`;
 
@@ -84,6 +85,12 @@ async function loggedBy(load) {
     await page.close();
   }
 }
+
+it.each(Object.keys(bundlers))('has the version of %s that it claims', async (tool) => {
+  const [[name, version]] = Object.entries(tools[tool]);
+  const code = `import * as all from '${name}'; console.log(all.version ?? all.default.version);`;
+  expect(await (await projectWith(tool)).run('node', ['--input-type=module', '-e', code])).toBe(`${version}\n`);
+});
 
 describe.each(Object.keys(bundlers).flatMap((tool) => packagings.map((packaging) => [tool, packaging])))(
   '%s, from the %s',

@@ -8,6 +8,7 @@ import { run, scratchFolder, tool, writeFiles } from '../src/run.mjs';
 import { emptyProject, expectedOutput, instructions, shell, writeProgram } from '../src/trial.mjs';
 import { commandOf, environmentWith, install } from './installs.mjs';
 import { link } from './projects.mjs';
+import { tools } from './tools.mjs';
 
 const env = await environmentWith('node-20');
 const node = async (version) => [join(await install(`node-${version}`), 'node/bin/node')];
@@ -103,6 +104,20 @@ beforeAll(async () => {
 afterAll(async () => {
   await browser?.close();
   rmSync(scratch, { recursive: true });
+});
+
+it.each([
+  ...[20, 22, 24].map((major) => [`Node ${major}`, runtimes[`Node ${major}`], tools[`node-${major}`].node]),
+  ['Bun', runtimes.Bun, tools.bun.bun],
+  ['Deno', runtimes.Deno, tools.deno.deno],
+  ['TypeScript 5.9', compilers['TypeScript 5.9'].command, 'Version 5.9.'],
+  ['TypeScript 6', compilers['TypeScript 6'].command, 'Version 6.'],
+  ['TypeScript 7', compilers['TypeScript 7'].command, 'Version 7.'],
+  ['esbuild', esbuild, tools.esbuild.esbuild],
+  ['swc', compilers.swc.command, tools.swc['@swc/core']],
+  ['tsx', interpreters.tsx.command, tools.tsx.tsx],
+])('has the version of %s that it claims', async (_name, [command], version) => {
+  expect(await launch([command], project, '--version')).toContain(version);
 });
 
 describe.each(['legacy', 'standard'])('%s decorators', (dialect) => {

@@ -8,8 +8,8 @@ import { columns, packagesIn } from './libraries.mjs';
 import { tools } from './tools.mjs';
 
 export const installs = {
-  ...tools,
   ...Object.fromEntries(Object.keys(columns).map((column) => [`libraries-${column}`, packagesIn(column)])),
+  ...tools,
 };
 
 export const locks = join(folderOf('tooling'), 'matrix/locks');
@@ -19,14 +19,24 @@ export const lockOf = (name) => join(locks, `${name}.json`);
 const cache = join(root, 'node_modules/.cache/barbican/matrix');
 
 /** An install holds what its row names, and no peers besides: npm would pick their versions by itself. */
-const npmFlags = ['--legacy-peer-deps', '--omit-lockfile-registry-resolved', '--no-audit', '--no-fund'];
+const npmFlags = [
+  '--legacy-peer-deps',
+  '--omit-lockfile-registry-resolved',
+  '--no-audit',
+  '--no-fund',
+  '--loglevel=error',
+];
+
+/** The packages that cannot work without their install scripts. Others' scripts only fetch extras or report home. */
+const builtAtInstall = ['node', 'bun', 'deno', 'better-sqlite3'];
 
 /** Runs npm in a folder that has the install's manifest and, if there is one yet, its lock file. */
 export function npm(name, folder, ...args) {
   if (!(name in installs)) throw new Error(`The matrix has no install called ${name}.`);
   writeFiles(folder, { 'package.json': { name, private: true, dependencies: installs[name] } });
   if (existsSync(lockOf(name))) writeFiles(folder, { 'package-lock.json': readFileSync(lockOf(name), 'utf8') });
-  return run('npm', [...args, ...npmFlags, '--prefix', folder], { cwd: folder });
+  const env = { ...process.env, npm_config_build_from_source: 'true' };
+  return run('npm', [...args, ...npmFlags, '--prefix', folder], { cwd: folder, env });
 }
 
 /** Installs a row from its lock file, unless that has been done, and gives its `node_modules`. */
@@ -40,7 +50,9 @@ export async function install(name) {
     mkdirSync(cache, { recursive: true });
     const draft = mkdtempSync(`${home}-draft-`);
     try {
-      await npm(name, draft, 'ci', '--prefer-offline');
+      await npm(name, draft, 'ci', '--prefer-offline', '--ignore-scripts');
+      const toBuild = builtAtInstall.filter((each) => each in installs[name]);
+      if (toBuild.length > 0) await npm(name, draft, 'rebuild', ...toBuild);
       if (!existsSync(home)) renameSync(draft, home);
     } finally {
       rmSync(draft, { recursive: true, force: true });
@@ -59,6 +71,7 @@ export async function environmentWith(node) {
     PATH: [join(await install(node), 'node/bin'), process.env.PATH].join(delimiter),
     NO_COLOR: '1',
     DO_NOT_TRACK: '1',
+    CHECKPOINT_DISABLE: '1',
     DENO_NO_UPDATE_CHECK: '1',
   };
 }

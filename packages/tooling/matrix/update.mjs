@@ -15,6 +15,8 @@ for (const [name, packages] of Object.entries(installs)) {
   try {
     await npm(name, scratch, 'install', '--package-lock-only');
     copyFileSync(join(scratch, 'package-lock.json'), lockOf(name));
+    // npm can write a lock file that it then refuses, if the registry lacks one of a package's optional dependencies.
+    await npm(name, scratch, 'ci', '--dry-run', '--ignore-scripts');
     console.log(`Locked ${name}`);
   } finally {
     rmSync(scratch, { recursive: true });
