@@ -1,5 +1,6 @@
 export { creates, createsAsync, releases, selects, type FactoryMethod } from './factories/methods';
 export { factoryOf, typedFactory, type FactoryMethods } from './factories/typed-factory';
+export { defineModule, type ModuleOptions } from './modules/define-module';
 export type { Host } from './startables/host';
 export { start, type StartOptions } from './startables/start';
 export { Startable, startable, type StartableOptions } from './startables/startable';

@@ -1,4 +1,5 @@
 import { Component, Container, type ComponentInfo, type Key } from '@barbican/core';
+import { isFamily } from '../dependencies';
 import type { Entry } from './entry';
 
 /** What components were called before a configuration, any configuration, replaced their class. */
@@ -118,9 +119,4 @@ function declaredServices({ source, services }: Sighting): readonly Key[] {
     // The class is complete only with its registration's options.
     return [];
   }
-}
-
-/** A generic family is the one kind of key that is a function and no class. */
-function isFamily(key: Key): boolean {
-  return typeof key === 'function' && key.prototype === undefined;
 }

@@ -1,4 +1,5 @@
 import { isKey, type ComponentInfo, type Dependency, type Key } from '@barbican/core';
+import { declaredBy, innerDependencies } from '../dependencies';
 
 /** What a component asks for. Read from its model, since a contributor runs before there is a plan to inspect. */
 export interface Needs {
@@ -8,7 +9,7 @@ export interface Needs {
   readonly parameters: ReadonlyMap<string, readonly unknown[]>;
 }
 
-export function needsOf({ dependencies, fields, wrappers }: ComponentInfo): Needs {
+export function needsOf(component: ComponentInfo): Needs {
   const keys = new Set<Key>();
   const parameters = new Map<string, unknown[]>();
 
@@ -16,36 +17,13 @@ export function needsOf({ dependencies, fields, wrappers }: ComponentInfo): Need
     if (isKey(dependency)) keys.add(dependency);
     else if (dependency.kind === 'parameter') {
       parameters.set(dependency.name, [...(parameters.get(dependency.name) ?? []), dependency.type]);
-    } else inside(dependency).forEach(visit);
+    } else innerDependencies(dependency).forEach(visit);
   };
-  dependencies.forEach(visit);
-  for (const field of fields) visit(field.dependency);
-  for (const wrapper of wrappers) wrapper.dependencies.forEach(visit);
+  declaredBy(component).forEach(visit);
   return { keys, parameters };
 }
 
 /** The keys among a component's needs that `use` means by `key`, which may be a name. */
 export function keysMeant(key: Key | string, { keys }: Needs): Key[] {
   return [...keys].filter((each) => each === key || each.name === key);
-}
-
-function inside(dependency: Exclude<Dependency, Key>): readonly Dependency[] {
-  switch (dependency.kind) {
-    case 'optional':
-    case 'lazy':
-      return [dependency.dependency];
-    case 'unlessCircular':
-      return dependency.dependencies;
-    case 'custom':
-      return dependency.targets.map((target) => target.dependency);
-    case 'forward':
-      try {
-        return [dependency.get()].filter(Boolean);
-      } catch {
-        // Its class is not defined yet. If that lasts, the container reports it.
-        return [];
-      }
-    default:
-      return [];
-  }
 }
