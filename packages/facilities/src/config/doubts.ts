@@ -17,6 +17,10 @@ export function doubtAbout(node: Node, types: readonly unknown[]): Doubt | undef
   const scalar = distortedBy(node, types);
   if (!scalar) return undefined;
   if (doesNotFit(scalar.text)) return unfit(scalar);
+  if (scalar.text.trim() === '') {
+    const remedy = 'Give it a number, or give its placeholder a default.';
+    return { at: scalar.at, problem: 'is empty, and its schema makes that 0', remedy };
+  }
   return { at: scalar.at, problem: 'is turned into its opposite by its schema', remedy: 'Write true or false.' };
 }
 

@@ -76,6 +76,11 @@ export class Substitution {
       case 'list':
         return { ...node, items: node.items.map((item) => this.tree(item, maySecret)) };
       case 'mapping':
+        for (const { key, at } of node.pairs.values()) {
+          if (!/(?<!\$)\$\{.+\}/.test(key)) continue;
+          const remedy = 'Move it into a value, as in a list of { name: …, value: … }.';
+          this.remarks.warn({ problem: 'a placeholder in a key is not filled in.', at, remedy });
+        }
         return { ...node, pairs: this.pairs(node.pairs, maySecret) };
     }
   }

@@ -69,7 +69,8 @@ function distortion(node: Node, output: unknown): Scalar | undefined {
   if (node.kind === 'scalar') {
     const isInverted =
       output === true ? NEGATIVE.test(node.text) || node.text === '0' : output === false && node.value === true;
-    return isInverted || (output === Number(node.text) && doesNotFit(node.text)) ? node : undefined;
+    const isMisread = output === Number(node.text) && (doesNotFit(node.text) || node.text.trim() === '');
+    return isInverted || isMisread ? node : undefined;
   }
   const members: Record<string, unknown> = Object(output);
   for (const [key, child] of node.kind === 'list' ? node.items.entries() : node.pairs) {

@@ -88,7 +88,7 @@ describe('an include that may be absent', () => {
     expect(await refusal({ ...files, 'local.yaml': 'oops: 1' })).toContain('local.yaml:1:1');
     const file = write(files);
     symlinkSync(join(dirname(file), 'gone'), join(dirname(file), 'local.yaml'));
-    await expect(configuration(file)).rejects.toThrow('local.yaml does not exist');
+    await expect(configuration(file)).rejects.toThrow('local.yaml is a link that leads nowhere');
   });
 
   it('is what the error for a missing include advises', async () => {

@@ -69,6 +69,10 @@ describe('a placeholder from a compose file', () => {
     },
   );
 
+  it('draws a warning in a key, where nothing is filled in', async () => {
+    expect((await read(setting('{ "${env.A}": 1 }'))).warnings).toEqual(saying(/in a key.*app\.yaml:4:12/s));
+  });
+
   it.each(['pa$$word', '$2b$10$N9qo8uLO', '$5', '^a+$', '$1-$2'])('is not seen in %s', async (text) => {
     expect(await read(setting(text), { env })).toEqual({ value: text });
   });
@@ -168,6 +172,12 @@ describe('a number that does not fit', () => {
     ['.inf', Infinity],
   ])('is not seen in %s', async (text, value) => {
     expect(await read(setting(text), { type: Number })).toEqual({ value });
+  });
+
+  it('draws a warning where a schema makes 0 of an empty variable, which a default avoids', async () => {
+    const settings = { type: z.coerce.number(), env: { PORT: '' } };
+    expect((await read(setting('${env.PORT}'), settings)).warnings).toEqual(saying('is empty'));
+    expect(await read(setting('${env.PORT:-80}'), settings)).toEqual({ value: 80 });
   });
 
   it('draws the warning about a leading zero from a variable too', async () => {

@@ -31,7 +31,10 @@ export class FileReader {
 
   /** What a file is known by, however its path is spelt or linked. */
   identify(path: string, from: Position | undefined): Promise<string> {
-    return realpath(path).catch(unreadable(path, from));
+    return realpath(path).catch(async (cause: NodeJS.ErrnoException) => {
+      if (cause.code !== 'ENOENT' || (await this.isAbsent(path))) return unreadable(path, from)(cause);
+      throw refusal(`${path} is a link that leads nowhere.`, from, 'Point it to a file, or remove it.', cause);
+    });
   }
 
   async read(path: string, from: Position | undefined): Promise<Node> {
