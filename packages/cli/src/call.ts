@@ -1,109 +1,113 @@
-import { statSync } from 'node:fs';
 import { extname, resolve } from 'node:path';
 import { parseArgs } from 'node:util';
+import type { Description } from '@barbican/core';
+import { DEFAULT_TIMEOUT } from './help';
+import { existingFile, readDescription, readVariables } from './inputs';
 import type { Request } from './inspection/protocol';
+import { didYouMean } from './names';
 import { Refusal } from './refusal';
+import { listed } from './wording';
 
-const DEFAULT_TIMEOUT = 120;
 /** The most seconds that a timer can hold. */
 const LONGEST_TIMEOUT = 2_147_483;
 
-export const HELP = `Check, explain and draw a Barbican container.
-
-Usage
-  barbican verify <app>        Print every wiring error and warning
-  barbican why <app> <name>    Show which component wins a service, who needs it, and its interceptors
-  barbican graph <app>         Draw the components and their dependencies
-
-<app> is a JavaScript or TypeScript module. Its default export is a container, or a function,
-perhaps async, that returns one. No component is constructed, except by --environment.
-
-Options
-  --environment        verify: also run the @Validate methods
-  --format <format>    graph: html, mermaid, dot or json (default: by the extension of --out, else html)
-  --out <file>         graph: write to this file, not to standard output
-  --json               Print JSON
-  --tsconfig <file>    Compile with this tsconfig (default: the nearest to <app>)
-  --timeout <seconds>  Give up on an application that has not answered by then (default: ${DEFAULT_TIMEOUT})
-  -h, --help           Print this text
-  -v, --version        Print the version
-
-Exit code
-  0 no faults    1 faults found    2 bad call, or <app> could not be loaded
-`;
-
 const OPTIONS = {
   environment: { type: 'boolean' },
+  strict: { type: 'boolean' },
   format: { type: 'string' },
   out: { type: 'string' },
+  focus: { type: 'string', multiple: true },
+  depth: { type: 'string' },
+  exclude: { type: 'string', multiple: true },
+  root: { type: 'string', multiple: true },
   json: { type: 'boolean' },
+  'env-file': { type: 'string', multiple: true },
   tsconfig: { type: 'string' },
   timeout: { type: 'string' },
   help: { type: 'boolean', short: 'h' },
   version: { type: 'boolean', short: 'v' },
 } as const;
 
-const OPERANDS = { verify: ['<app>'], why: ['<app>', '<name>'], graph: ['<app>'] };
-const OWNERS = { environment: 'verify', format: 'graph', out: 'graph' } as const;
-const EXTENSIONS = { html: ['.html', '.htm'], mermaid: ['.mmd', '.mermaid'], dot: ['.dot', '.gv'], json: ['.json'] };
+/** What each command takes, besides the options that all of them take. Its first format is the default. */
+const COMMANDS = {
+  verify: { operands: ['<app>'], options: ['environment', 'strict'], formats: ['text', 'github', 'json'] },
+  why: { operands: ['<app>', '<name>'], options: [], formats: ['text', 'json'] },
+  graph: {
+    operands: ['<app>'],
+    options: ['out', 'focus', 'depth', 'exclude'],
+    formats: ['html', 'mermaid', 'dot', 'json'],
+  },
+  diff: { operands: ['<before.json>', '<app>'], options: ['strict'], formats: ['text', 'markdown', 'json'] },
+  unused: { operands: ['<app>'], options: ['root', 'strict'], formats: ['text', 'json'] },
+} as const;
 
-export type Format = keyof typeof EXTENSIONS;
+const EXTENSIONS = { html: ['.html', '.htm'], mermaid: ['.mmd', '.mermaid'], dot: ['.dot', '.gv'], json: ['.json'] };
+const IMAGES = ['.svg', '.png', '.jpg', '.jpeg', '.pdf'];
+
+type Command = keyof typeof COMMANDS;
 
 /** A call that loads an application. */
-export interface AppCall {
+export interface AppCall<C extends Command = Command> {
+  readonly command: C;
   readonly request: Request;
+  /** Those of `--env-file`. */
+  readonly variables: NodeJS.ProcessEnv;
   /** In seconds. */
   readonly timeout: number;
-  readonly json: boolean;
+  readonly format: (typeof COMMANDS)[C]['formats'][number];
+  readonly strict: boolean;
 }
 
-export interface WhyCall extends AppCall {
+export interface WhyCall extends AppCall<'why'> {
   readonly name: string;
 }
 
-export interface GraphCall extends AppCall {
-  readonly format: Format;
+export interface GraphCall extends AppCall<'graph'> {
   readonly out: string | undefined;
+  readonly focus: readonly string[];
+  readonly depth: number;
+  readonly exclude: readonly string[];
+}
+
+export interface DiffCall extends AppCall<'diff'> {
+  readonly before: Description;
+}
+
+export interface UnusedCall extends AppCall<'unused'> {
+  readonly roots: readonly string[];
 }
 
 export type Call =
   | { readonly command: 'help' }
   | { readonly command: 'version'; readonly json: boolean }
-  | ({ readonly command: 'verify' } & AppCall)
-  | ({ readonly command: 'why' } & WhyCall)
-  | ({ readonly command: 'graph' } & GraphCall);
+  | AppCall<'verify'>
+  | WhyCall
+  | GraphCall
+  | DiffCall
+  | UnusedCall;
+
+type Values = ReturnType<typeof read>['values'];
 
 /** Checks the whole command line before any of the application runs. */
 export function parseCall(args: string[]): Call {
   const { values, positionals } = read(args);
-  const [command, ...operands] = positionals;
-  const json = values.json ?? false;
-  if (values.help || command === 'help') return { command: 'help' };
-  if (values.version) return { command: 'version', json };
+  const [typed, ...operands] = positionals;
+  if (values.help || typed === 'help') return { command: 'help' };
+  if (values.version) return { command: 'version', json: values.json ?? false };
 
-  if (command === undefined) throw misuse('give a command: verify, why or graph.');
-  if (!isKeyOf(OPERANDS, command)) throw misuse(`"${command}" is not a command. Use verify, why or graph.`);
-  if (operands.length !== OPERANDS[command].length) {
-    throw misuse(`the call is: barbican ${command} ${OPERANDS[command].join(' ')}`);
+  const [first, second] = operands as [string, string];
+  switch (commandOf(typed, operands, values)) {
+    case 'verify':
+      return appCall('verify', first, values);
+    case 'why':
+      return { ...appCall('why', first, values), name: second };
+    case 'graph':
+      return graphCall(first, values);
+    case 'diff':
+      return { before: readDescription(first), ...appCall('diff', second, values) };
+    case 'unused':
+      return { ...appCall('unused', first, values), roots: values.root ?? [] };
   }
-  for (const [option, owner] of Object.entries(OWNERS)) {
-    if (option in values && owner !== command) throw misuse(`--${option} belongs to ${owner}, not to ${command}.`);
-  }
-
-  const [app, name] = operands as [string, string];
-  const request: Request = {
-    app: existingFile(app),
-    tsconfig: values.tsconfig === undefined ? undefined : existingFile(values.tsconfig),
-    environment: values.environment ?? false,
-  };
-  const shared: AppCall = { request, timeout: seconds(values.timeout), json };
-  if (command === 'verify') return { command, ...shared };
-  if (command === 'why') return { command, ...shared, name };
-
-  const { out } = values;
-  if (out === '') throw misuse('--out needs the name of a file.');
-  if (out !== undefined && resolve(out) === request.app) throw misuse('--out would overwrite the application.');
-  return { command, ...shared, format: chooseFormat(values.format, json, out), out };
 }
 
 function read(args: string[]) {
@@ -111,23 +115,69 @@ function read(args: string[]) {
     return parseArgs({ args, options: OPTIONS, allowPositionals: true });
   } catch (error) {
     // The first sentence names the option. The rest is advice about operands that begin with a dash.
-    throw misuse(`${(error as Error).message.split(/\.\s/)[0]}.`);
+    const problem = `${(error as Error).message.split(/\.\s/)[0]}.`;
+    const unknown = /^Unknown option '(.*)'/.exec(problem)?.[1];
+    const known = Object.keys(OPTIONS).map((name) => `--${name}`);
+    throw misuse(problem, unknown && didYouMean(unknown, known));
   }
 }
 
-const IMAGES = ['.svg', '.png', '.jpg', '.jpeg', '.pdf'];
-
-function chooseFormat(format: string | undefined, json: boolean, out = ''): Format {
-  if (format === undefined) {
-    const extension = extname(out).toLowerCase();
-    if (IMAGES.includes(extension))
-      throw misuse(`a graph cannot be written as ${extension}. Write a .dot file, and draw it with Graphviz.`);
-    const formats = Object.keys(EXTENSIONS) as Format[];
-    return json ? 'json' : (formats.find((each) => EXTENSIONS[each].includes(extension)) ?? 'html');
+function commandOf(typed: string | undefined, operands: string[], values: Values): Command {
+  const commands = Object.keys(COMMANDS) as Command[];
+  if (typed === undefined) throw misuse(`give a command: ${listed(commands, 'or')}.`);
+  const command = commands.find((each) => each === typed);
+  if (!command)
+    throw misuse(`"${typed}" is not a command. Use ${listed(commands, 'or')}.`, didYouMean(typed, commands));
+  if (operands.length !== COMMANDS[command].operands.length) {
+    throw misuse(`the call is: barbican ${command} ${COMMANDS[command].operands.join(' ')}`);
   }
-  if (!isKeyOf(EXTENSIONS, format)) throw misuse(`"${format}" is not a format. Use html, mermaid, dot or json.`);
+  for (const option of Object.keys(values)) {
+    const owners = commands.filter((each) => COMMANDS[each].options.some((name) => name === option));
+    if (owners.length > 0 && !owners.includes(command)) {
+      throw misuse(`--${option} belongs to ${listed(owners, 'and')}, not to ${command}.`);
+    }
+  }
+  return command;
+}
+
+function appCall<C extends Command>(command: C, app: string, values: Values, usual?: string): AppCall<C> {
+  const formats: readonly string[] = COMMANDS[command].formats;
+  const { json, format = json ? 'json' : (usual ?? formats[0]!) } = values;
+  if (!formats.includes(format)) {
+    throw misuse(`"${format}" is not a format. Use ${listed(formats, 'or')}.`, didYouMean(format, formats));
+  }
   if (json && format !== 'json') throw misuse(`--json contradicts --format ${format}.`);
-  return format;
+
+  const request: Request = {
+    app: existingFile(app),
+    tsconfig: values.tsconfig === undefined ? undefined : existingFile(values.tsconfig),
+    environment: values.environment ?? false,
+    locateAll: command !== 'verify' && !(command === 'graph' && format === 'json'),
+    findControllers: command === 'unused',
+  };
+  return {
+    command,
+    request,
+    variables: readVariables(values['env-file'] ?? []),
+    timeout: seconds(values.timeout),
+    format: format as AppCall<C>['format'],
+    strict: values.strict ?? false,
+  };
+}
+
+function graphCall(app: string, values: Values): GraphCall {
+  const { out, focus = [], depth = '1', exclude = [] } = values;
+  const extension = extname(out ?? '').toLowerCase();
+  const implied = Object.entries(EXTENSIONS).find(([, extensions]) => extensions.includes(extension))?.[0];
+  const call = appCall('graph', app, values, implied);
+  if (out === '') throw misuse('--out needs the name of a file.');
+  if (out !== undefined && resolve(out) === call.request.app) throw misuse('--out would overwrite the application.');
+  if (values.format === undefined && IMAGES.includes(extension)) {
+    throw misuse(`a graph cannot be written as ${extension}. Write a .dot file, and draw it with Graphviz.`);
+  }
+  if (values.depth !== undefined && focus.length === 0) throw misuse('--depth counts steps from --focus <name>.');
+  if (!/^\d+$/.test(depth)) throw misuse('--depth takes a whole number, 0 or more.');
+  return { ...call, out, focus, depth: Number(depth), exclude };
 }
 
 function seconds(text: string | undefined): number {
@@ -136,22 +186,6 @@ function seconds(text: string | undefined): number {
   return Math.min(value, LONGEST_TIMEOUT);
 }
 
-function existingFile(path: string): string {
-  let isFile: boolean;
-  try {
-    isFile = statSync(path).isFile();
-  } catch (error) {
-    const { code, message } = error as NodeJS.ErrnoException;
-    throw new Refusal(code === 'ENOENT' ? `there is no file ${resolve(path)}.` : message);
-  }
-  if (!isFile) throw new Refusal(`${resolve(path)} is not a file.`);
-  return resolve(path);
-}
-
-function isKeyOf<T extends object>(table: T, key: string): key is string & keyof T {
-  return Object.hasOwn(table, key);
-}
-
-function misuse(problem: string): Refusal {
-  return new Refusal(`${problem}\n  See barbican --help.`);
+function misuse(problem: string, advice = 'See barbican --help.'): Refusal {
+  return new Refusal(`${problem}\n  ${advice}`);
 }

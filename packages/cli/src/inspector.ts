@@ -35,5 +35,5 @@ process.channel!.unref();
 process.once('beforeExit', () => refuse(new Refusal(`${request.app} awaits a promise that will never settle.`)));
 
 Promise.resolve()
-  .then(() => examine(openApp(request.app, request.tsconfig), request.environment))
+  .then(() => examine(openApp(request.app, request.tsconfig), request))
   .then(reply, refuse);

@@ -1,10 +1,13 @@
 #!/usr/bin/env node
 import { existsSync, readFileSync } from 'node:fs';
-import { type Call, HELP, parseCall } from './call';
+import { type Call, parseCall } from './call';
+import { diff } from './commands/diff';
 import { graph } from './commands/graph';
 import { json, type Outcome } from './commands/outcome';
+import { unused } from './commands/unused';
 import { verify } from './commands/verify';
 import { why } from './commands/why';
+import { HELP } from './help';
 import { inspect } from './inspection/inspect';
 import { Refusal } from './refusal';
 import { printableLines } from './wording';
@@ -25,13 +28,27 @@ async function perform(call: Call): Promise<Outcome> {
     return { output: call.json ? json({ version: version() }) : `${version()}\n`, faulty: false };
   }
 
-  const { description, thrown } = await inspect(call.request, call.timeout);
-  // Without a container there is nothing to explain or draw, but what stopped it is a fault like any other.
-  if (description === undefined || call.command === 'verify') {
-    const outcome = verify(description, thrown, call);
-    return call.command === 'verify' || call.json ? outcome : { output: '', remark: outcome.output, faulty: true };
+  const { description, ...rest } = await inspect(call.request, call.variables, call.timeout);
+  if (description === undefined) {
+    // Without a container there is nothing to explain or draw, but what stopped it is a fault like any other.
+    const outcome = verify({ description, ...rest }, call);
+    return call.command === 'verify' || call.format === 'json'
+      ? outcome
+      : { output: '', remark: outcome.output, faulty: true };
   }
-  return call.command === 'why' ? why(description, call) : graph(description, call);
+  const report = { description, ...rest };
+  switch (call.command) {
+    case 'verify':
+      return verify(report, call);
+    case 'why':
+      return why(report, call);
+    case 'graph':
+      return graph(report, call);
+    case 'diff':
+      return diff(report, call);
+    case 'unused':
+      return unused(report, call);
+  }
 }
 
 // A reader that has seen enough, such as `head`, is no failure.
@@ -48,7 +65,8 @@ try {
   process.exitCode = faulty ? EXIT.faults : EXIT.sound;
 } catch (error) {
   const message = error instanceof Refusal ? error.message : String((error as Error).stack);
-  if (args.includes('--json')) process.stdout.write(json({ ok: false, error: message }));
+  if (/(^| )(--json|--format[ =]json)( |$)/.test(args.join(' ')))
+    process.stdout.write(json({ ok: false, error: message }));
   process.stderr.write(`barbican: ${printableLines(message)}\n`);
   process.exitCode = EXIT.badCall;
 }

@@ -11,3 +11,16 @@ export function printableLines(text: string): string {
 export function counted(count: number, noun: string): string {
   return `${count} ${noun}${count === 1 ? '' : 's'}`;
 }
+
+/** Joins words as a sentence would: `a, b or c`. */
+export function listed(words: readonly string[], conjunction: string): string {
+  return words.length < 2 ? words.join('') : `${words.slice(0, -1).join(', ')} ${conjunction} ${words.at(-1)}`;
+}
+
+/** A heading over rows in aligned columns. */
+export function section(heading: string, rows: string[][]): string {
+  const cells = (rows.length > 0 ? rows : [['none']]).map((row) => row.map(printable));
+  const widths = cells[0]!.map((_, column) => cells.reduce((widest, row) => Math.max(widest, row[column]!.length), 0));
+  const lines = cells.map((row) => `  ${row.map((cell, column) => cell.padEnd(widths[column]!)).join('  ')}`.trimEnd());
+  return [heading, ...lines].join('\n');
+}

@@ -1,4 +1,4 @@
-import { app } from './workbench';
+import { app, project } from './workbench';
 
 export const SECRET = 'hunter2-do-not-print';
 
@@ -48,6 +48,13 @@ export const awkward = () =>
       previous = [key];
     }`);
 
+export const awkwardModules = () =>
+  app(`
+    const { defineModule } = await import('@barbican/facilities');
+    for (const name of ${JSON.stringify(AWKWARD_NAMES)}) {
+      container.install(defineModule(name, {}, (it) => it.register(class Part {})));
+    }`);
+
 /** `size` components in layers. Each needs up to three from below, and every third needs the one logger. */
 export const large = (size: number) =>
   app(`
@@ -61,3 +68,35 @@ export const large = (size: number) =>
       const lifestyle = i < ${size} / 2 ? 'singleton' : i % 4 ? 'transient' : 'scoped';
       container.register(Component.for(key).usingFactory(() => ({}), i % 3 ? needs : [...needs, Logger]).lifestyle(lifestyle));
     });`);
+
+/**
+ * `count` parts of `size` components, each part in a folder under `home(index)`. A part's components form a chain that
+ * ends at the first of the part before, and the first two of each need the logger.
+ */
+export function parts(count: number, size: number, { modules = true, home = (_index: number) => 'src' } = {}) {
+  const indexes = Array.from({ length: count }, (_, index) => index);
+  const files = indexes.map((index) => [
+    `${home(index)}/part${index}/index.mjs`,
+    `import { Component, token } from '@barbican/core';
+     import { defineModule } from '@barbican/facilities';
+     export default (Logger, below) => {
+       const keys = Array.from({ length: ${size} }, (_, i) => token('P${index}C' + i));
+       const needs = (i) => [keys[i + 1] ?? below, i < 2 && Logger].filter(Boolean);
+       const install = (container) => container.register(keys.map((key, i) => Component.for(key).usingFactory(() => i, needs(i))));
+       return [keys[0], ${modules} ? defineModule('m${index}', { exports: [keys[0]] }, install) : install];
+     };`,
+  ]);
+  return project({
+    ...Object.fromEntries(files),
+    'app.mjs': `import { Component, Container, token } from '@barbican/core';
+      ${indexes.map((index) => `import part${index} from './${home(index)}/part${index}/index.mjs';`).join('')}
+      const Logger = token('Logger');
+      const container = new Container().register(Component.for(Logger).instance({}));
+      let below, installer;
+      for (const part of [${indexes.map((index) => `part${index}`)}]) {
+        [below, installer] = part(Logger, below);
+        container.install(installer);
+      }
+      export default container;`,
+  });
+}

@@ -2,7 +2,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { instance } from '@viz-js/viz';
 import { launchBrowser } from '../../tooling/browser.cjs';
-import { awkward, AWKWARD_NAMES, SECRET, shop } from './apps';
+import { awkward, awkwardModules, AWKWARD_NAMES, SECRET, shop } from './apps';
 import { app } from './workbench';
 
 const draw = async (subject, format) => (await subject.barbican('graph', 'app.mjs', '--format', format)).stdout;
@@ -58,6 +58,41 @@ describe('barbican graph', () => {
   });
 });
 
+describe('a part of the graph', () => {
+  const barbican = (...args) => shop().barbican(...args);
+  const partOf = async (line) => JSON.parse((await barbican('graph', 'app.mjs', '--json', ...line.split(' '))).stdout);
+
+  it.each([
+    ['--focus Cart', 'Orders Cart Receipt'],
+    ['--focus Cart --depth 0 --focus Clock', 'Clock Cart'],
+    ['--focus Cart --depth 2', 'Database Clock Audit Orders Cart Receipt'],
+    ['--focus Receipt --depth 9 --exclude Orders', 'Cart Receipt'],
+  ])('%s holds %s', async (line, labels) => {
+    expect((await partOf(line)).components.map(({ label }) => label).join(' ')).toBe(labels);
+  });
+
+  it('is a whole description, with ids and findings of its own', async () => {
+    const { components, services, errors } = await partOf('--exclude Database --exclude Audit');
+    const targets = components[1].dependencies.flatMap(({ targets }) => targets.map((id) => components[id].label));
+    expect([components[1].label, targets]).toEqual(['Orders', ['Clock']]);
+    expect(services.map(({ name, components: [id] }) => name === components[id].label)).toEqual(Array(6).fill(true));
+    expect(errors[components.at(-1).errors[0]].path).toEqual(['Reminders', 'Mailer']);
+    expect((await partOf('--focus Cart')).errors).toEqual([]);
+  });
+
+  it.each(['html', 'mermaid', 'dot'])('is all that %s shows', async (format) => {
+    const { stdout } = await barbican('graph', 'app.mjs', '--format', format, '--focus', 'Receipt');
+    expect([stdout.includes('Cart'), /Orders|Reminders/.test(stdout)]).toEqual([true, false]);
+  });
+
+  it.each([
+    ['--focus Crat', 'Did you mean Cart?'],
+    ['--focus Cart --exclude Cart', '--exclude leaves out all of --focus Cart'],
+  ])('is refused for %s', async (line, words) => {
+    expect(await partOf(line)).toEqual({ ok: false, error: expect.stringContaining(words) });
+  });
+});
+
 describe('dot, as Graphviz reads it', () => {
   async function read(subject) {
     const source = await draw(subject, 'dot');
@@ -98,6 +133,12 @@ describe('dot, as Graphviz reads it', () => {
     expect(edges).toHaveLength(AWKWARD_NAMES.length - 1);
   });
 
+  it('has a cluster for each module', async () => {
+    const svg = (await instance()).renderString(await draw(awkwardModules(), 'dot'), { format: 'svg' });
+    expect(svg.match(/class="cluster"/g)).toHaveLength(AWKWARD_NAMES.length);
+    expect(svg).toContain('>back\\slash \\N \\l end\\<');
+  });
+
   it('does not call a key missing when only a name is', async () => {
     const subject = app(`class Clock {} container.register(Clock, plain(class Alarm {}, [named(Clock, 'utc')]));`);
     expect((await read(subject)).edges).toEqual(['Alarm → named(Clock, "utc") solid']);
@@ -132,6 +173,12 @@ describe('mermaid, as Mermaid draws it', () => {
     expect([names.length, edges]).toEqual([9, 7]);
     expect(await page.locator('.node.scoped').textContent()).toContain('Cart');
     expect(await page.locator('.node.fault').textContent()).toContain('Reminders');
+  });
+
+  it('has a subgraph for each module', async () => {
+    const { page } = await read(awkwardModules());
+    const titles = await page.locator('.cluster .nodeLabel').allInnerTexts();
+    expect(titles.map((title) => title.replaceAll('\u2060', '')).sort()).toEqual([...AWKWARD_NAMES].sort());
   });
 
   it('keeps names as text', async () => {

@@ -2,7 +2,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { launchBrowser } from '../../tooling/browser.cjs';
-import { awkward, AWKWARD_NAMES, large, shop } from './apps';
+import { awkward, awkwardModules, AWKWARD_NAMES, large, parts, shop } from './apps';
 import { app } from './workbench';
 
 let browser;
@@ -173,6 +173,13 @@ describe('the page of an unusual graph', () => {
     expect(await spills()).toEqual([]);
   });
 
+  it('keeps the names of modules as text, inside their frames', async () => {
+    await open(await draw(awkwardModules()));
+    expect((await page.locator('.frame text').allTextContents()).sort()).toEqual([...AWKWARD_NAMES].sort());
+    const wide = (frames) => frames.filter((it) => it.getBBox().width > it.firstElementChild.getBBox().width).length;
+    expect(await page.locator('.frame').evaluateAll(wide)).toBe(0);
+  });
+
   it('says so when it is empty', async () => {
     await open(await draw(app('')));
     await page.click('#zoom-in');
@@ -231,5 +238,98 @@ describe('the page of an unusual graph', () => {
     await open(await draw(subject));
     await expectTidy();
     expect(await page.locator('.edge[d^="M"]').count()).toBe(997);
+  });
+});
+
+describe('the page of a graph with groups', () => {
+  const arrowsOf = (selector = '') => page.locator(`.count${selector}:visible`).allTextContents();
+  const smallestName = () =>
+    page.locator('.node .title').evaluateAll((all) => Math.min(...all.map((it) => 14 * it.getScreenCTM().a)));
+
+  it('frames each module of a small graph', async () => {
+    await open(await draw(parts(5, 6)));
+    expect((await page.locator('.frame text').allTextContents()).sort()).toEqual(['.', 'm0', 'm1', 'm2', 'm3', 'm4']);
+    expect(await allBoxes()).toHaveLength(31);
+    await expectTidy();
+    const frame = await page.locator('.frame', { hasText: 'm3' }).locator('rect').boundingBox();
+    const box = await boxOf('P3C2');
+    expect([
+      box.x > frame.x,
+      box.y > frame.y,
+      box.x < frame.x + frame.width,
+      box.y < frame.y + frame.height,
+    ]).not.toContain(false);
+  });
+
+  describe('when it is large', () => {
+    let url;
+    beforeAll(async () => (url = await draw(parts(3, 30))));
+
+    it('opens with its groups closed and their arrows counted, and opens one on a click', async () => {
+      await open(url);
+      expect(await titles('')).toEqual(['.', 'm0', 'm1', 'm2']);
+      expect((await arrowsOf()).sort()).toEqual(['1', '1', '2', '2', '2']);
+      await card('m1').hover();
+      expect([await arrowsOf('[data-near="consumer"]'), await arrowsOf('[data-near="need"]')]).toEqual([
+        ['1'],
+        ['2', '1'],
+      ]);
+
+      await card('m1').click();
+      expect(await titles(':not(.group)')).toHaveLength(30);
+      expect(await titles('.group')).toEqual(['.', 'm0', 'm2']);
+      expect([await listed('consumers'), await listed('needs')]).toEqual([['m2'], ['.', 'm0']]);
+      await expectTidy();
+      expect(await spills()).toEqual([]);
+    });
+
+    it('finds a component in a closed group, and shows what needs it and where it is written', async () => {
+      await open(url);
+      await page.fill('#search', 'p1c0');
+      expect(await titles('[data-role="match"]')).toEqual(['m1']);
+      await page.keyboard.press('Enter');
+      expect(await titles('[data-role="consumer"]')).toEqual(['P2C29']);
+      expect(await listed('consumers')).toEqual(['P2C29']);
+      expect(await page.textContent('p.origin')).toBe('src/part1/index.mjs:6');
+    });
+
+    it('keeps the selection in its address', async () => {
+      await open(url);
+      await card('m1').click();
+      await card('P1C7').click();
+      expect(page.url()).toBe(`${url}#component=P1C7`);
+      await page.reload();
+      expect(await titles('[data-role="selected"]')).toEqual(['P1C7']);
+      await page.goBack();
+      await page.waitForSelector('.subject:text-is("m1")');
+      await page.click('#trail >> text=All');
+      expect(await titles('')).toHaveLength(4);
+
+      await page.goto(`${url}#component=%E0%A4%A`);
+      expect(await titles('')).toHaveLength(4);
+    });
+  });
+
+  it('can be read with 3,000 components in 100 modules, and so can what needs the logger', async () => {
+    await open(await draw(parts(100, 30)));
+    expect(await allBoxes()).toHaveLength(101);
+    await expectTidy();
+    expect(await smallestName()).toBeGreaterThan(10);
+
+    await page.fill('#search', 'logger');
+    await page.keyboard.press('Enter');
+    expect(await listed('consumers')).toHaveLength(200);
+    expect(await arrowsOf()).toEqual(Array(12).fill('2'));
+    expect(await page.textContent('#hint')).toContain('The list has 88 more.');
+    expect(await smallestName()).toBeGreaterThan(10);
+  });
+
+  it('goes by folder where there are no modules, and nests many folders', async () => {
+    await open(await draw(parts(20, 3, { modules: false, home: (index) => (index < 10 ? 'src/shop' : 'src/admin') })));
+    expect(await titles('')).toEqual(['.', 'admin', 'shop']);
+    await card('shop').click();
+    await card('part4').click();
+    expect(await titles(':not(.group)')).toEqual(['P4C0', 'P4C1', 'P4C2']);
+    expect(await page.locator('#trail button').allTextContents()).toEqual(['All', 'shop', 'part4']);
   });
 });

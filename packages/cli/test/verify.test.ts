@@ -38,6 +38,24 @@ describe('barbican verify', () => {
     expect(stdout).toBe('warning ODD: it looks \\u001b[31modd.\n\n0 components: 0 errors, 1 warning.\n');
   });
 
+  it('fails on a warning when it is strict', async () => {
+    const { barbican } = app(`container.register(plain(class Clock {}).dependsOn({ zone: 1 }));`);
+    const { code, stdout } = await barbican('verify', 'app.mjs', '--strict');
+    expect([code, stdout]).toEqual([1, expect.stringContaining('1 warning. With --strict, a warning is a fault.')]);
+  });
+
+  it('sets the variables of --env-file before the application loads, unless they are set', async () => {
+    const { barbican } = project({
+      '.env': '\uFEFFA=first\r\nexport B="two words" # note\r\nC=first\r\nPATH=nowhere',
+      '.env.local': 'C=second',
+      'app.mjs': `import { Container } from '@barbican/core';
+        console.log(process.env.A, process.env.B, process.env.C, process.env.PATH === 'nowhere');
+        export default new Container();`,
+    });
+    const { stderr } = await barbican('verify', 'app.mjs', '--env-file', '.env', '--env-file', '.env.local');
+    expect(stderr).toBe('first two words second false\n');
+  });
+
   it('reports as JSON', async () => {
     const { code, stdout } = await shop().barbican('verify', 'app.mjs', '--json');
     expect(code).toBe(1);
@@ -45,7 +63,15 @@ describe('barbican verify', () => {
       ok: false,
       components: 8,
       environment: null,
-      errors: [{ code: 'NOT_REGISTERED', path: ['Reminders', 'Mailer'], message: expect.stringContaining('Mailer') }],
+      errors: [
+        {
+          code: 'NOT_REGISTERED',
+          path: ['Reminders', 'Mailer'],
+          message: expect.stringContaining('Mailer'),
+          location: { file: 'app.mjs', line: 16 },
+          registration: { file: 'app.mjs', line: 5 },
+        },
+      ],
       warnings: [],
     });
     expect(stdout).not.toContain(SECRET);

@@ -36,12 +36,12 @@ describe('barbican why', () => {
         '  It wins because it is marked asDefault().',
         '',
         'Candidates, in order',
-        '  1. Smtp "smtp"  singleton, default',
-        '  2. Log "log"    transient',
+        '  1. Smtp "smtp"  singleton, default  app.mjs:9',
+        '  2. Log "log"    transient           app.mjs:10',
         '',
         'Needed by',
-        '  Newsletter  constructor parameter 0  Sender → Smtp "smtp"',
-        '  Preview     constructor parameter 0  all(Sender) → Smtp "smtp", Log "log"',
+        '  Newsletter  constructor parameter 0  Sender → Smtp "smtp"                  app.mjs:15',
+        '  Preview     constructor parameter 0  all(Sender) → Smtp "smtp", Log "log"  app.mjs:16',
         '',
         'Interceptors, outermost first',
         '  Smtp "smtp"  Audit',
@@ -86,7 +86,7 @@ describe('barbican why', () => {
   it('marks decorators', async () => {
     const subject = senders('container.register(sender(Retrying, [Sender]), sender(Smtp));');
     const { stdout } = await subject.barbican('why', 'app.mjs', 'Sender');
-    expect(stdout).toMatch(/1\. Retrying +singleton, decorator\n +2\. Smtp +singleton\n/);
+    expect(stdout).toMatch(/1\. Retrying +singleton, decorator .*\n +2\. Smtp +singleton +app/);
     expect(stdout).toMatch(/Retrying +constructor parameter 0 +Sender → Smtp/);
   });
 
@@ -106,7 +106,9 @@ describe('barbican why', () => {
   it('says who needs a service that nothing provides, and exits 1', async () => {
     const { code, stdout } = await shop().barbican('why', 'app.mjs', 'Mailer');
     expect(code).toBe(1);
-    expect(stdout).toMatch(/Nothing provides it\.\n\nNeeded by\n +Reminders +constructor parameter 0 +Mailer\n/);
+    expect(stdout).toMatch(
+      /Nothing provides it\.\n\nNeeded by\n +Reminders +constructor parameter 0 +Mailer +app\.mjs:16\n/,
+    );
   });
 
   it('shows a consumer that asks for a name that no candidate has', async () => {

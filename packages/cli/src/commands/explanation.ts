@@ -1,5 +1,7 @@
 import type { ComponentDescription, Description, Finding, ServiceDescription } from '@barbican/core';
 import { errorsOf, interceptorsOf, missingIn, unanswered } from '../components';
+import type { FullReport, LocatedFinding } from '../inspection/protocol';
+import type { Origin } from '../locations/location';
 
 /** Why the first candidate comes first. */
 export type Reason =
@@ -14,7 +16,7 @@ export type Reason =
   | 'openDecorator'
   | 'missing';
 
-export interface Candidate extends ComponentDescription {
+export interface Candidate extends ComponentDescription, Origin {
   /** Whether it wraps a later candidate. */
   readonly decorator: boolean;
   /** Whether it is an open generic, or was made from one, for this member of its family. */
@@ -23,7 +25,7 @@ export interface Candidate extends ComponentDescription {
 }
 
 /** An injection point that leads to the service. */
-export interface Consumer {
+export interface Consumer extends Origin {
   readonly id: number;
   readonly label: string;
   readonly site: string;
@@ -41,14 +43,24 @@ export interface Explanation {
   readonly candidates: readonly Candidate[];
   readonly consumers: readonly Consumer[];
   /** The errors that keep a candidate from being resolved, or a consumer from getting one. */
-  readonly errors: readonly Finding[];
+  readonly errors: readonly LocatedFinding[];
 }
 
 /**
  * Explains each key called `name`: there can be several, since identity counts, not the name. A name that is no key's
  * may be a component's, and then its services are explained.
  */
-export function explain(description: Description, name: string): Explanation[] {
+export function explain({ description, errors, origins }: FullReport, name: string): Explanation[] {
+  const located = <T extends { id: number }>(item: T): T => ({ ...item, ...origins[item.id] });
+  return explainName({ ...description, errors }, name).map((found) => ({
+    ...found,
+    winner: found.winner && located(found.winner),
+    candidates: found.candidates.map(located),
+    consumers: found.consumers.map(located),
+  }));
+}
+
+function explainName(description: Description, name: string): Explanation[] {
   const { services, components } = description;
   const provided = services.filter((service) => service.components.length > 0);
   const keys = provided.filter((service) => service.name === name);

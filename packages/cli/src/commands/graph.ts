@@ -1,31 +1,32 @@
 import { mkdir, writeFile } from 'node:fs/promises';
 import { basename, dirname } from 'node:path';
-import type { Description } from '@barbican/core';
-import type { Format, GraphCall } from '../call';
+import type { GraphCall } from '../call';
 import { diagramOf } from '../drawing/diagram';
 import { toDot } from '../drawing/dot';
 import { toMermaid } from '../drawing/mermaid';
 import { toPage } from '../drawing/page/page';
+import type { FullReport } from '../inspection/protocol';
 import { Refusal } from '../refusal';
-import { counted } from '../wording';
-import { json, type Outcome } from './outcome';
+import { excerpt } from './excerpt';
+import { json, remarkOn, type Outcome } from './outcome';
 
-const RENDERERS: Record<Format, (description: Description, name: string) => string | Promise<string>> = {
-  html: (description, name) => toPage(diagramOf(description), name),
-  mermaid: (description) => toMermaid(diagramOf(description)),
-  dot: (description) => toDot(diagramOf(description)),
-  json,
+const RENDERERS: Record<GraphCall['format'], (report: FullReport, name: string) => string | Promise<string>> = {
+  html: (report, name) => toPage(diagramOf(report), name),
+  mermaid: (report) => toMermaid(diagramOf(report)),
+  dot: (report) => toDot(diagramOf(report)),
+  json: ({ description }) => json(description),
 };
 
 /** Draws the graph. One with faults is drawn too: that is when it is needed most. */
-export async function graph(description: Description, { request, format, out }: GraphCall): Promise<Outcome> {
-  const text = await RENDERERS[format](description, basename(request.app));
+export async function graph(report: FullReport, call: GraphCall): Promise<Outcome> {
+  const { request, format, out } = call;
+  const text = await RENDERERS[format](excerpt(report, call), basename(request.app));
   if (out !== undefined) await save(out, text);
-  const { length } = description.errors;
+  const { description } = report;
   return {
     output: out === undefined ? text : '',
-    remark: length > 0 ? `barbican: the graph has ${counted(length, 'error')}. See barbican verify.\n` : undefined,
-    faulty: length > 0,
+    remark: remarkOn(description),
+    faulty: description.errors.length > 0,
   };
 }
 

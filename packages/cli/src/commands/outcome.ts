@@ -1,3 +1,6 @@
+import type { Description } from '@barbican/core';
+import { counted } from '../wording';
+
 /** What a command has to say. */
 export interface Outcome {
   /** For standard output. */
@@ -5,6 +8,11 @@ export interface Outcome {
   /** For standard error. */
   readonly remark?: string;
   readonly faulty: boolean;
+}
+
+/** For a command whose output is not about errors, the reason for its exit code. */
+export function remarkOn({ errors: { length } }: Description): string | undefined {
+  return length > 0 ? `barbican: the graph has ${counted(length, 'error')}. See barbican verify.\n` : undefined;
 }
 
 export function json(value: unknown): string {

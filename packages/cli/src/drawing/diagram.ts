@@ -1,13 +1,17 @@
-import type { ComponentDescription, Description, Finding } from '@barbican/core';
-import { errorsOf, interceptorsOf, isStartable, missingIn, title, traitsOf, unanswered } from '../components';
+import type { ComponentDescription } from '@barbican/core';
+import { interceptorsOf, isStartable, missingIn, moduleOf, title, traitsOf, unanswered } from '../components';
+import type { FullReport, LocatedFinding } from '../inspection/protocol';
+import type { Origin } from '../locations/location';
+import { subjectsIn } from '../subjects';
 import { printable } from '../wording';
 import { type Tone, toneOf } from './palette';
 
 /** A box: a component, or a key that is needed and that nothing provides. Its names hold no control characters. */
-export interface Node {
+export interface Node extends Origin {
   /** Its index in `nodes`. Formats refer to it by this, so a name only ever appears as a label. */
   readonly id: number;
   readonly title: string;
+  readonly module: string | undefined;
   readonly tone: Tone;
   readonly traits: readonly string[];
   /** The services that it provides besides its own class. */
@@ -15,7 +19,7 @@ export interface Node {
   readonly interceptors: readonly string[];
   readonly startable: boolean;
   readonly dependencies: ComponentDescription['dependencies'];
-  readonly errors: readonly Finding[];
+  readonly errors: readonly LocatedFinding[];
 }
 
 /** An arrow from a consumer to what it needs. */
@@ -29,12 +33,18 @@ export interface Edge {
 export interface Diagram {
   readonly nodes: readonly Node[];
   readonly edges: readonly Edge[];
-  readonly errors: readonly Finding[];
-  readonly warnings: readonly Finding[];
+  readonly errors: readonly LocatedFinding[];
+  readonly warnings: readonly LocatedFinding[];
 }
 
-export function diagramOf(description: Description): Diagram {
-  const nodes = description.components.map((component) => nodeOf(component, description));
+export function diagramOf({ description, errors, warnings, origins }: FullReport): Diagram {
+  const subjectsOf = subjectsIn(description);
+  const faults = description.components.map((): LocatedFinding[] => []);
+  for (const [index, error] of description.errors.entries()) {
+    const [subject, namesake] = subjectsOf(error);
+    if (subject !== undefined && namesake === undefined) faults[subject]!.push(errors[index]!);
+  }
+  const nodes = description.components.map((it) => nodeOf(it, faults[it.id]!, origins[it.id]));
   const edges = new Map<string, Edge>();
   const connect = (from: number, to: number, kind: Edge['kind']) =>
     edges.set(`${from} ${to} ${kind}`, { from, to, kind });
@@ -50,7 +60,6 @@ export function diagramOf(description: Description): Diagram {
       connect(id, gaps.get(name)!.id, 'direct');
     }
   }
-  const { errors, warnings } = description;
   return { nodes: [...nodes, ...gaps.values()], edges: [...edges.values()], errors, warnings };
 }
 
@@ -66,8 +75,11 @@ export function captionOf({ title, services, traits, interceptors, errors }: Nod
   ];
 }
 
-function nodeOf(component: ComponentDescription, description: Description): Node {
+function nodeOf(component: ComponentDescription, errors: LocatedFinding[], origin: Origin | undefined): Node {
+  const module = moduleOf(component);
   return {
+    ...origin,
+    module: module && printable(module),
     id: component.id,
     title: printable(title(component)),
     tone: toneOf(component.lifestyle),
@@ -76,7 +88,7 @@ function nodeOf(component: ComponentDescription, description: Description): Node
     interceptors: interceptorsOf(component).map(printable),
     startable: isStartable(component),
     dependencies: component.dependencies,
-    errors: errorsOf(component, description),
+    errors,
   };
 }
 
@@ -91,6 +103,6 @@ function gapsOf(errors: Node['errors'], dependencies: Node['dependencies']): str
 }
 
 function gapNode(name: string, id: number): Node {
-  const nothing = { services: [], interceptors: [], startable: false, dependencies: [], errors: [] };
+  const nothing = { module: undefined, services: [], interceptors: [], startable: false, dependencies: [], errors: [] };
   return { id, title: printable(name), tone: 'missing', traits: ['not registered'], ...nothing };
 }

@@ -1,4 +1,5 @@
 import { captionOf, type Diagram, type Edge, type Node } from './diagram';
+import { framesOf } from './groups';
 import { FAULT, INK, TONES } from './palette';
 
 const EDGE_STYLES: Record<Edge['kind'], string> = {
@@ -8,12 +9,17 @@ const EDGE_STYLES: Record<Edge['kind'], string> = {
 };
 
 /** The graph in Graphviz's language. */
-export function toDot({ nodes, edges }: Diagram): string {
+export function toDot(diagram: Diagram): string {
+  const { nodes, edges } = diagram;
   const statements = [
     'rankdir=LR',
     `node [shape=box, style="rounded,filled", fontname="Helvetica", fontsize=11, fontcolor="${INK}"]`,
     'edge [color="#7c8798"]',
     ...nodes.map(nodeStatement),
+    ...framesOf(diagram).map(
+      ({ name, members }, index) =>
+        `subgraph cluster_${index} { label="${escape(name)}"; fontname="Helvetica"; color="#98a2b3"; ${members.map((id) => `n${id}`).join('; ')} }`,
+    ),
     ...edges.map(({ from, to, kind }) => `n${from} -> n${to}${EDGE_STYLES[kind]}`),
   ];
   return `digraph barbican {\n${statements.map((statement) => `  ${statement};\n`).join('')}}\n`;

@@ -1,14 +1,21 @@
 import { captionOf, type Diagram, type Edge, type Node } from './diagram';
+import { framesOf } from './groups';
 import { FAULT, INK, TONES } from './palette';
 
 const ARROWS: Record<Edge['kind'], string> = { direct: '-->', deferred: '-.->', interceptor: '-.-o' };
 
 /** The graph as a Mermaid flowchart. */
-export function toMermaid({ nodes, edges }: Diagram): string {
+export function toMermaid(diagram: Diagram): string {
+  const { nodes, edges } = diagram;
   const styled = (name: string, style: string, members: Node[]) =>
     members.length === 0 ? [] : [`classDef ${name} ${style}`, `class ${members.map(({ id }) => `n${id}`)} ${name}`];
   const statements = [
     ...nodes.map((node) => `n${node.id}("${captionOf(node).map(escape).join('<br>')}")`),
+    ...framesOf(diagram).flatMap(({ name, members }, index) => [
+      `subgraph g${index}["${escape(name)}"]`,
+      ...members.map((id) => `  n${id}`),
+      'end',
+    ]),
     ...edges.map(({ from, to, kind }) => `n${from} ${ARROWS[kind]} n${to}`),
     ...Object.entries(TONES).flatMap(([tone, { line, fill }]) => {
       const members = nodes.filter((node) => node.tone === tone);

@@ -1,7 +1,9 @@
-import type { BarbicanError, Container, Finding } from '@barbican/core';
+import type { BarbicanError, Container, Description } from '@barbican/core';
 import type { App } from '../loading/app';
+import { Tracker } from '../locations/tracker';
 import { Refusal } from '../refusal';
-import type { Report } from './protocol';
+import type { Report, Request } from './protocol';
+import { reportOn } from './report';
 
 /** The two ways to install Barbican. The command imports neither: it must share the application's own copy. */
 const DISTRIBUTIONS = [
@@ -12,24 +14,33 @@ const DISTRIBUTIONS = [
 /** How long components that were built for validation get to close. */
 const DISPOSAL_GRACE_MS = 5000;
 
+const NOTHING: Description = { version: 1, components: [], services: [], errors: [], warnings: [] };
+
 type Validate = (container: Container) => Promise<unknown>;
 
-/** Gets the application's container and describes it. Only `environment` constructs anything. */
-export async function examine(app: App, environment: boolean): Promise<Report> {
+/** Gets the application's container and describes it. Only `request.environment` constructs anything. */
+export async function examine(app: App, request: Request): Promise<Report> {
+  const tracker = new Tracker();
+  tracker.start();
   let container: Container;
   try {
     container = await containerOf(app);
   } catch (error) {
-    if (isBarbicanError(error)) return { description: undefined, thrown: findingsIn(error) };
-    throw error;
+    if (!isBarbicanError(error)) throw error;
+    // The container that the application verified itself still tells where its faults are.
+    const verified = error.code === 'VERIFICATION_FAILED' && tracker.lastVerified;
+    const survey = verified ? tracker.describe(verified) : { description: NOTHING, tracked: [] };
+    const thrown = faultsIn(error);
+    const { errors, ...report } = reportOn(survey, thrown, request);
+    return { ...report, description: undefined, errors: errors.slice(-thrown.length), warnings: [] };
   }
 
-  const description = container.describe();
-  if (description.version !== 1) {
+  const survey = tracker.describe(container);
+  if (survey.description.version !== 1) {
     throw new Refusal('the application uses a newer Barbican than this command knows. Update the command.');
   }
-  const validates = environment && description.errors.length === 0;
-  return { description, thrown: validates ? await validateEnvironment(app, container) : [] };
+  const validates = request.environment && survey.description.errors.length === 0;
+  return reportOn(survey, validates ? await validateEnvironment(app, container) : [], request);
 }
 
 async function containerOf(app: App): Promise<Container> {
@@ -51,13 +62,13 @@ function defaultExport({ default: exported }: Record<string, unknown>): unknown 
   return compiled?.__esModule ? compiled.default : exported;
 }
 
-async function validateEnvironment(app: App, container: Container): Promise<Finding[]> {
+async function validateEnvironment(app: App, container: Container): Promise<BarbicanError[]> {
   const validate = await validatorFor(app, container);
   try {
     await validate(container);
     return [];
   } catch (error) {
-    if (isBarbicanError(error)) return findingsIn(error);
+    if (isBarbicanError(error)) return faultsIn(error);
     throw error;
   } finally {
     await dispose(container);
@@ -86,9 +97,9 @@ async function dispose(container: Container): Promise<void> {
 }
 
 /** An application that calls `verify()` itself throws all its faults as one. */
-function findingsIn({ code, path, message, errors }: BarbicanError): Finding[] {
-  const gathered = code === 'VERIFICATION_FAILED' ? errors.filter(isBarbicanError) : [];
-  return gathered.length > 0 ? gathered.flatMap(findingsIn) : [{ code, path, message }];
+function faultsIn(error: BarbicanError): BarbicanError[] {
+  const gathered = error.code === 'VERIFICATION_FAILED' ? error.errors.filter(isBarbicanError) : [];
+  return gathered.length > 0 ? gathered.flatMap(faultsIn) : [error];
 }
 
 function isBarbicanError(value: unknown): value is BarbicanError {

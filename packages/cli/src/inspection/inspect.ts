@@ -11,9 +11,11 @@ const STANDARD_ERROR = 2;
  * Loads the application in a process of its own. Its standard output is our standard error, which also catches loggers
  * that write straight to the file descriptor, and nothing that it leaves open or patches can affect the result.
  */
-export async function inspect(request: Request, timeout: number): Promise<Report> {
+export async function inspect(request: Request, variables: NodeJS.ProcessEnv, timeout: number): Promise<Report> {
   const inspector = fork(fileURLToPath(new URL('./inspector.mjs', import.meta.url)), [JSON.stringify(request)], {
     stdio: ['ignore', STANDARD_ERROR, STANDARD_ERROR, 'ipc'],
+    // As with Node's own --env-file, a variable that is set already keeps its value.
+    env: { ...variables, ...process.env },
     execArgv: [...process.execArgv, '--enable-source-maps'],
   });
   let answer: Answer | undefined;

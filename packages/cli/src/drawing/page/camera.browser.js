@@ -16,11 +16,11 @@ export class Camera {
   #pointers = new Map();
   #travelled = 0;
 
-  /** `bounds` hold all that there is to see. `onClick` gets the element under a click that was not a drag. */
-  constructor(canvas, world, bounds, onClick) {
+  /** `everything` gives the boxes that there are to see. `onClick` gets the element under a click that was not a drag. */
+  constructor(canvas, world, everything, onClick) {
     this.#canvas = canvas;
     this.#world = world;
-    this.#everything = [bounds];
+    this.#everything = everything;
     canvas.addEventListener('wheel', (event) => this.#wheel(event), { passive: false });
     canvas.addEventListener('pointerdown', (event) => {
       if (event.button !== 0) return;
@@ -35,7 +35,7 @@ export class Camera {
   }
 
   /** Shows all of `boxes`. */
-  frame(boxes = this.#everything) {
+  frame(boxes = this.#everything()) {
     if (boxes.length > 0) this.#show(this.#viewOf(boxes));
   }
 
@@ -52,8 +52,9 @@ export class Camera {
 
   /** Keeps the point `at` still. */
   zoom(factor, at = { x: this.#canvas.clientWidth / 2, y: this.#canvas.clientHeight / 2 }) {
+    if (this.#everything().length === 0) return;
     const { x, y, scale } = this.#view;
-    const smallest = Math.min(this.#viewOf(this.#everything).scale / 2, scale);
+    const smallest = Math.min(this.#viewOf(this.#everything()).scale / 2, scale);
     const ratio = Math.min(Math.max(scale * factor, smallest), MAX_SCALE) / scale;
     this.#show({ x: at.x - (at.x - x) * ratio, y: at.y - (at.y - y) * ratio, scale: scale * ratio });
   }

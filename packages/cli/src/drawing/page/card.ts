@@ -1,6 +1,5 @@
 import type { Node } from '../diagram';
-import type { Box, Size } from './layout';
-import { html, type Markup } from './markup';
+import type { Size } from './geometry';
 
 const PADDING = { x: 12, y: 8 };
 const MIN_WIDTH = 104;
@@ -14,54 +13,49 @@ const STYLES = {
   interceptors: { size: 11, height: 15, indent: 13 },
 };
 
-interface Line {
-  readonly style: keyof typeof STYLES;
-  readonly text: string;
+/** What stage.browser.js needs to set a card's lines as they were measured here. */
+export const TYPESETTING = { padding: PADDING, styles: STYLES };
+
+type Line = readonly [style: keyof typeof STYLES, text: string];
+
+/** What a box shows, and the room that it needs. */
+export interface Card extends Size {
+  readonly lines: readonly Line[];
+  readonly badges: readonly ('fault' | 'startable')[];
 }
 
-/** The room that a node's card needs. */
-export function sizeOf(node: Node): Size {
-  const lines = linesOf(node);
-  const widths = lines.map(({ style, text }) => STYLES[style].indent + STYLES[style].size * ems(text));
-  return {
-    width: Math.max(Math.ceil(Math.max(...widths)) + 2 * PADDING.x, MIN_WIDTH),
-    height: lines.reduce((sum, { style }) => sum + STYLES[style].height, 2 * PADDING.y),
-  };
-}
-
-/** A node as SVG. */
-export function card(node: Node, { x, y, width, height }: Box): Markup {
-  const faulty = node.errors.length > 0;
-  let bottom = PADDING.y;
-  const lines = linesOf(node).map(({ style, text }) => {
-    const { size, height, indent } = STYLES[style];
-    const middle = (bottom += height) - height / 2;
-    return html`${style === 'interceptors' && html`<use href="#intercepted" x="${PADDING.x + 4}" y="${middle}" />`}
-      <text
-        class="${style}"
-        x="${PADDING.x + indent}"
-        y="${middle}"
-        font-size="${size}"
-        data-room="${width - 2 * PADDING.x - indent}"
-        >${text}</text
-      >`;
-  });
-  const badges = [...(faulty ? ['fault'] : []), ...(node.startable ? ['startable'] : [])];
-  const classes = ['node', node.tone, ...(faulty ? ['faulty'] : [])].join(' ');
-  return html`<g class="${classes}" data-id="${node.id}" transform="translate(${x.toFixed(1)} ${y.toFixed(1)})">
-    <rect width="${width}" height="${height}" rx="8" />
-    ${lines} ${badges.map((badge, index) => html`<use href="#${badge}" x="${width - 12 - 20 * index}" />`)}
-  </g>`;
-}
-
-function linesOf({ title, services, traits, interceptors }: Node): Line[] {
+export function nodeCard({ title, services, traits, interceptors, errors, startable }: Node): Card {
   const lines: Line[] = [
-    { style: 'title', text: title },
-    { style: 'detail', text: services.length > 0 ? `provides ${services.join(', ')}` : '' },
-    { style: 'detail', text: traits.join(' · ') },
-    ...abridged(interceptors).map((text): Line => ({ style: 'interceptors', text })),
+    ['title', title],
+    ['detail', services.length > 0 ? `provides ${services.join(', ')}` : ''],
+    ['detail', traits.join(' · ')],
+    ...abridged(interceptors).map((text): Line => ['interceptors', text]),
   ];
-  return lines.filter(({ text }) => text !== '').map(({ style, text }) => ({ style, text: shortened(text) }));
+  return cardOf(lines, errors.length > 0, startable);
+}
+
+/** Among a crowd of groups, a card is only a name. */
+export function groupCard(name: string, summary: string, faulty: boolean, isCrowded: boolean): Card {
+  const card = cardOf(
+    [
+      ['title', name],
+      ['detail', isCrowded ? '' : summary],
+    ],
+    faulty,
+    false,
+  );
+  return isCrowded ? { ...card, height: card.height - PADDING.y } : card;
+}
+
+function cardOf(all: readonly Line[], faulty: boolean, startable: boolean): Card {
+  const lines = all.filter(([, text]) => text !== '').map(([style, text]): Line => [style, shortened(text)]);
+  const widths = lines.map(([style, text]) => STYLES[style].indent + STYLES[style].size * ems(text));
+  return {
+    lines,
+    badges: [...(faulty ? (['fault'] as const) : []), ...(startable ? (['startable'] as const) : [])],
+    width: Math.max(Math.ceil(Math.max(...widths)) + 2 * PADDING.x, MIN_WIDTH),
+    height: lines.reduce((sum, [style]) => sum + STYLES[style].height, 2 * PADDING.y),
+  };
 }
 
 function abridged(items: readonly string[]): readonly string[] {

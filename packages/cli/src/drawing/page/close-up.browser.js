@@ -1,61 +1,76 @@
-// In a large graph a component's neighbours can lie screens apart. A close-up brings copies of them alongside it.
+// In a large graph a component's neighbours can lie screens apart, or in closed groups. A close-up shows them beside it.
+/* global byTitle, consumers, edges, isGroup, items, needs, seenFrom */
 
-const GAP = { x: 150, y: 14 };
-const ARROW = 8;
+const GAP = { x: 150, y: 12, caption: 16 };
+/** As many boxes as fit beside the component. Past that, groups stand for their members; past that, the list does. */
+const MAX_BESIDE = 12;
 
-export class CloseUp {
-  #layer;
-  #cards;
-  #lines;
+/** A scene of `centre`, with what needs it on the left and what it needs on the right. */
+export function closeUpOf(centre) {
+  const others = (ids) => [...ids].filter((id) => id !== centre.id).map((id) => items[id]);
+  const left = standIns(
+    centre,
+    others(consumers[centre.id]).filter(({ id }) => !needs[centre.id].has(id)),
+  );
+  const right = standIns(centre, others(needs[centre.id]));
+  // A group that is on both sides is drawn once.
+  const rightSide = new Set(right.values());
+  const sides = [[...new Set(left.values())].filter((item) => !rightSide.has(item)), [...rightSide]];
 
-  /** `cards` and `lines` are the elements of the graph's nodes and edges. */
-  constructor(layer, cards, lines) {
-    this.#layer = layer;
-    this.#cards = cards;
-    this.#lines = lines;
+  const arrows = new Map();
+  const standIn = (id) => (left.get(id) ?? right.get(id) ?? centre).id;
+  for (const edge of edges.filter(({ from, to }) => from === centre.id || to === centre.id)) {
+    const [from, to] = [standIn(edge.from), standIn(edge.to)];
+    const key = `${from} ${to} ${isGroup(items[from]) || isGroup(items[to]) ? '' : edge.kind}`;
+    arrows.set(key, { ...edge, from, to, count: (arrows.get(key)?.count ?? 0) + 1 });
   }
+  const weight = ({ id }) => (arrows.get(`${id} ${centre.id} `) ?? arrows.get(`${centre.id} ${id} `))?.count ?? 0;
+  const [before, after] = sides.map((side) =>
+    side.sort((a, b) => weight(b) - weight(a) || byTitle(a, b)).slice(0, MAX_BESIDE),
+  );
 
-  /** Stacks `left` and `right` beside `centre`, draws the `edges` that touch it, and returns the new boxes. */
-  open(centre, left, right, edges) {
-    const { x, width } = centre.box;
-    const boxes = new Map([
-      [centre.id, centre.box],
-      ...stack(left, centre.box, (box) => x - GAP.x - box.width),
-      ...stack(right, centre.box, () => x + width + GAP.x),
-    ]);
-    const lines = edges.flatMap(({ from, to }, index) =>
-      from === centre.id || to === centre.id
-        ? copy(this.#lines[index], 'd', curve(boxes.get(from), boxes.get(to)))
-        : [],
-    );
-    const cards = [...boxes].map(([id, box]) => copy(this.#cards[id], 'transform', `translate(${box.x} ${box.y})`));
-    this.#layer.replaceChildren(...lines, ...cards);
-    return [...boxes.values()];
-  }
-
-  close() {
-    this.#layer.replaceChildren();
-  }
+  const boxes = [
+    ...stack([centre], () => 0),
+    ...stack(before, ({ width }) => -GAP.x - width),
+    ...stack(after, () => centre.card.width + GAP.x),
+  ];
+  const shown = new Set(boxes.map(({ id }) => id));
+  return {
+    centre,
+    boxes,
+    frames: [],
+    arrows: [...arrows.values()].filter(({ from, to }) => shown.has(from) && shown.has(to)),
+    omitted: sides[0].length + sides[1].length + 1 - boxes.length,
+  };
 }
 
-function stack(nodes, beside, xOf) {
-  const height = nodes.reduce((sum, { box }) => sum + box.height + GAP.y, -GAP.y);
-  let next = beside.y + (beside.height - height) / 2;
-  return nodes.map(({ id, box }) => {
-    const y = next;
-    next += box.height + GAP.y;
-    return [id, { ...box, x: xOf(box), y }];
+/** For each of these nodes, by id, the box that stands for it. */
+function standIns(centre, nodes) {
+  const levels = [
+    (node) => node,
+    (node) => (node.parent === centre.parent ? node : items[node.parent]),
+    (node) => items[node.parent] ?? node,
+  ];
+  const fitting = levels.find((level) => new Set(nodes.map(level)).size <= MAX_BESIDE);
+  const outermost = (node) => (node.parent === centre.parent ? (items[node.parent] ?? node) : seenFrom(centre, node));
+  return new Map(nodes.map((node) => [node.id, (fitting ?? outermost)(node)]));
+}
+
+function stack(column, xOf) {
+  const captionOf = (item) => items[item.parent]?.title;
+  const above = (item) => (captionOf(item) !== undefined && !isGroup(item) ? GAP.caption : 0);
+  let y = -column.reduce((sum, item) => sum + above(item) + item.card.height + GAP.y, -GAP.y) / 2;
+  return column.map((item) => {
+    const { width, height } = item.card;
+    const box = {
+      id: item.id,
+      x: xOf(item.card),
+      y: y + above(item),
+      width,
+      height,
+      caption: above(item) > 0 && captionOf(item),
+    };
+    y = box.y + height + GAP.y;
+    return box;
   });
-}
-
-function curve(from, to) {
-  const [x1, y1] = [from.x + from.width, from.y + from.height / 2];
-  const [x2, y2] = [to.x - ARROW, to.y + to.height / 2];
-  return `M${x1},${y1}C${x1 + GAP.x / 2},${y1} ${x2 - GAP.x / 2},${y2} ${x2},${y2}`;
-}
-
-function copy(original, attribute, value) {
-  const made = original.cloneNode(true);
-  made.setAttribute(attribute, value);
-  return made;
 }

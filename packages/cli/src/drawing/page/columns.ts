@@ -16,6 +16,21 @@ export function columnsOf(count: number, edges: readonly Edge[]): number[] {
   return columns;
 }
 
+/** Orders boxes by how far each lies from the top, less how far from the bottom. One with few arrows keeps to the middle. */
+export function consumersFirst(ids: readonly number[], edges: readonly Edge[]): number[] {
+  const positions = new Map(ids.map((id, index) => [id, index]));
+  const inner = edges
+    .filter(({ from, to }) => positions.has(from) && positions.has(to))
+    .map((edge) => ({ ...edge, from: positions.get(edge.from)!, to: positions.get(edge.to)! }));
+  const depths = columnsOf(ids.length, inner);
+  const heights = columnsOf(
+    ids.length,
+    inner.map((edge) => ({ ...edge, from: edge.to, to: edge.from })),
+  );
+  const rankOf = (id: number): number => depths[positions.get(id)!]! - heights[positions.get(id)!]!;
+  return [...ids].sort((a, b) => rankOf(a) - rankOf(b));
+}
+
 /** A depth-first walk, with a stack of its own because a graph can be deeper than the call stack. */
 function dependenciesFirst(targets: readonly (readonly number[])[]): number[] {
   const order: number[] = [];

@@ -1,177 +1,110 @@
-// Search, selection and the side panel. Names reach the document only as text nodes.
-// The page runs the three browser files as one script, this one last.
-/* global Camera, CloseUp */
+// Search, selection and the address. The page runs the browser files as one script, this one last.
+/* global addressOf, byId, Camera, closeUpOf, consumers, isGroup, itemAt, items, lineageOf, needs, Panel, reach, sceneOf, search, Stage */
 
-const byId = (id) => document.getElementById(id);
-const { nodes, edges, errors, warnings } = JSON.parse(byId('data').textContent);
-const [canvas, panel, search] = ['canvas', 'panel', 'search'].map(byId);
-const cards = [...canvas.querySelectorAll('.node')];
-const lines = [...canvas.querySelectorAll('.edge')];
-const boxesOf = (list) => list.map(({ box }) => box);
-const isSearching = () => search.value.trim() !== '';
-const alphabetical = [...nodes].sort((a, b) => a.title.localeCompare(b.title, 'en', { numeric: true }));
+const [canvas, query] = ['canvas', 'search'].map(byId);
+const isSearching = () => query.value.trim() !== '';
 
-/** By node: the ids of what it needs, and of what needs it. */
-const needs = nodes.map(() => new Set());
-const consumers = nodes.map(() => new Set());
-for (const { from, to } of edges) {
-  needs[from].add(to);
-  consumers[to].add(from);
+/** The component that is selected, or the group that is open. */
+let selection;
+
+const stage = new Stage(byId('graph'));
+const panel = new Panel(visit);
+const camera = new Camera(
+  canvas,
+  byId('world'),
+  () => stage.bounds,
+  (target) => {
+    const item = items[target.closest('.node')?.dataset.id];
+    if (item !== undefined) visit(item);
+    else if (selection !== undefined && !isGroup(selection)) visit(items[selection.parent]);
+  },
+);
+
+/** Selects an item, and puts it in the address, so that the view can be shared and the browser can go back. */
+function visit(item) {
+  if (item !== undefined && isGroup(item)) query.value = '';
+  show(item);
+  if (itemAt(location.hash) !== item) location.hash = addressOf(item);
 }
 
-// The boxes were sized with no font at hand. All lines are measured before any is changed, to lay out only once.
-const tooWide = [...canvas.querySelectorAll('text')].filter((text) => text.getComputedTextLength() > text.dataset.room);
-for (const text of tooWide) {
-  text.setAttribute('textLength', text.dataset.room);
-  text.setAttribute('lengthAdjust', 'spacingAndGlyphs');
+function show(item) {
+  selection = item;
+  panel.showTrail(item);
+  if (item === undefined || isGroup(item)) showGroup(item);
+  else showComponent(item);
 }
 
-const closeUp = new CloseUp(byId('close-up'), cards, lines);
-const camera = new Camera(canvas, byId('world'), byId('graph').getBBox(), (target) => {
-  const node = nodes[target.closest('.node')?.dataset.id];
-  if (node === undefined) showList();
-  else select(node);
-});
-
-/** Gives each node and edge its role in the picture. While any has one, the rest fade. */
-function light(roleOfNode, roleOfEdge = () => '') {
-  closeUp.close();
-  cards.forEach((card, id) => (card.dataset.role = roleOfNode(id)));
-  lines.forEach((line, index) => (line.dataset.role = roleOfEdge(edges[index])));
-  canvas.classList.toggle('focused', isSearching() || cards.some((card) => card.dataset.role !== ''));
+/** Returns whether the scene is a new one. */
+function enter(scene) {
+  const isNew = scene !== stage.scene;
+  // Text that is hidden for distance cannot be measured.
+  if (isNew) canvas.classList.remove('distant');
+  stage.show(scene);
+  byId('hint').textContent = hintFor(scene);
+  return isNew;
 }
 
-function reach(id, neighbours) {
-  const reached = new Set([id]);
-  for (const each of reached) for (const next of neighbours[each]) reached.add(next);
-  return reached;
+function hintFor({ centre, boxes, omitted }) {
+  const more = omitted > 0 ? ` The list has ${omitted} more.` : '';
+  if (centre) return `What needs it is on the left, and what it needs is on the right.${more}`;
+  if (!boxes.some(({ id }) => isGroup(items[id]))) return '';
+  return `Click a group to open it. Point at a box to see its arrows. A number counts dependencies.${more}`;
 }
 
-function select(node) {
-  const below = reach(node.id, needs);
-  const above = reach(node.id, consumers);
-  light(
-    (id) => {
-      if (id === node.id) return 'selected';
-      if (needs[node.id].has(id)) return 'need';
-      if (consumers[node.id].has(id)) return 'consumer';
-      return below.has(id) ? 'need indirect' : above.has(id) ? 'consumer indirect' : '';
-    },
-    ({ from, to }) => {
-      if (from === node.id) return 'need';
-      if (to === node.id) return 'consumer';
-      return below.has(from) ? 'need indirect' : above.has(to) ? 'consumer indirect' : '';
-    },
+function showGroup(group) {
+  if (enter(sceneOf(group))) camera.frame();
+  const found = isSearching() ? search(query.value) : [];
+  const lit = new Set(found.flatMap(lineageOf));
+  stage.light((item) => (lit.has(item) ? 'match' : ''));
+  canvas.classList.toggle('focused', isSearching());
+  if (isSearching()) panel.showMatches(found);
+  else if (group === undefined) panel.showOverview();
+  else panel.showGroup(group);
+}
+
+/** Shows a component where it stands if all its neighbours can be read there, and otherwise in a close-up. */
+function showComponent(node) {
+  const home = sceneOf(items[node.parent]);
+  const near = new Set([node.id, ...needs[node.id], ...consumers[node.id]]);
+  const inPlace = home.boxes.filter(({ id }) => near.has(id));
+  const scene = inPlace.length === near.size && camera.fits(inPlace) ? home : closeUpOf(node);
+  if (enter(scene)) camera.frame();
+  camera.reveal(scene === home ? inPlace : scene.boxes, stage.boxes.get(node.id));
+  lightUp(node);
+  panel.showComponent(node);
+}
+
+function lightUp(node) {
+  const [below, above] = [needs, consumers].map((neighbours) => reach(node.id, neighbours));
+  const sides = new Map(stage.scene.arrows.flatMap(({ from, to }) => (to === node.id ? [[from, 'consumer']] : [])));
+  for (const { from, to } of stage.scene.arrows) if (from === node.id) sides.set(to, 'need');
+  const indirect = (need, consumer) =>
+    below.has(need) ? 'need indirect' : above.has(consumer) ? 'consumer indirect' : '';
+  stage.light(
+    ({ id }) => (id === node.id ? 'selected' : (sides.get(id) ?? indirect(id, id))),
+    ({ from, to }) => (from === node.id ? 'need' : to === node.id ? 'consumer' : indirect(from, to)),
   );
-  reveal(node);
-  showDetails(node);
+  canvas.classList.add('focused');
 }
 
-function reveal(node) {
-  const right = alphabetical.filter((each) => each !== node && needs[node.id].has(each.id));
-  const left = alphabetical.filter((each) => consumers[node.id].has(each.id) && !needs[node.id].has(each.id));
-  const inPlace = boxesOf([node, ...left, ...right]);
-  camera.reveal(camera.fits(inPlace) ? inPlace : closeUp.open(node, left, right, edges), node.box);
-}
-
+/** Leaves a close-up for the scene in which its component stands. */
 function showEverything() {
-  closeUp.close();
+  if (stage.scene.centre) {
+    enter(sceneOf(items[selection.parent]));
+    lightUp(selection);
+  }
   camera.frame();
 }
 
-function matches() {
-  const words = search.value.toLowerCase().split(/\s+/);
-  return alphabetical.filter(({ title, services, traits, interceptors }) => {
-    const text = [title, ...services, ...traits, ...interceptors].join('\n').toLowerCase();
-    return words.every((word) => text.includes(word));
-  });
-}
-
-function element(tag, className, ...children) {
-  const made = Object.assign(document.createElement(tag), { className });
-  made.append(...children);
-  return made;
-}
-
-function button(className, action, ...children) {
-  return Object.assign(element('button', className, ...children), { onclick: action });
-}
-
-function row(node, note = node.traits[0]) {
-  const className = `row ${node.tone} ${node.errors.length > 0 ? 'faulty' : ''}`;
-  return button(className, () => select(node), element('span', 'name', node.title), element('span', 'note', note));
-}
-
-function plainRow(text, note = '') {
-  return element('div', 'row', element('span', 'name', text), element('span', 'note', note));
-}
-
-function finding(className, { message }, node) {
-  return node
-    ? button(`finding ${className}`, () => select(node), message)
-    : element('div', `finding ${className}`, message);
-}
-
-function section(className, heading, rows) {
-  if (rows.length === 0) return '';
-  return element('section', className, element('h2', '', heading, element('span', 'note', rows.length)), ...rows);
-}
-
-function fillPanel(...children) {
-  panel.replaceChildren(...children);
-  panel.scrollTop = 0;
-}
-
-function showList() {
-  const searching = isSearching();
-  const found = matches();
-  const ids = new Set(searching ? found.map(({ id }) => id) : []);
-  light((id) => (ids.has(id) ? 'match' : ''));
-
-  const rows = found.filter(({ tone }) => searching || tone !== 'missing').map((node) => row(node));
-  if (searching) return fillPanel(section('matches', 'Matches', rows) || element('p', 'note', 'Nothing matches.'));
-  const culprit = (index) => nodes.find((node) => node.errors.includes(index));
-  const faults = errors.map((error, index) => finding('error', error, culprit(index)));
-  const doubts = warnings.map((warning) => finding('warning', warning));
-  fillPanel(
-    section('errors', 'Errors', faults),
-    section('warnings', 'Warnings', doubts),
-    section('components', 'Components', rows) || element('p', 'note', 'Nothing is registered.'),
-  );
-}
-
-function showDetails(node) {
-  const sites = (from, to) =>
-    nodes[from].dependencies.flatMap(({ site, targets }) => (targets.includes(to) ? site : [])).join(', ');
-  const faults = node.errors.map((index) => finding('error', errors[index]));
-  const services = node.services.map((service) => plainRow(service));
-  const interceptors = node.interceptors.map((interceptor) => plainRow(interceptor));
-  const below = [...needs[node.id]].map((id) => row(nodes[id], sites(node.id, id) || nodes[id].traits[0]));
-  const above = [...consumers[node.id]].map((id) => row(nodes[id], sites(id, node.id)));
-  const others = node.dependencies
-    .filter(({ targets }) => targets.length === 0)
-    .map(({ dependency, site }) => plainRow(dependency, site));
-  fillPanel(
-    button('back', showList, '← Back to the list'),
-    element('h2', 'subject', node.title),
-    element('p', `traits ${node.tone}`, ...node.traits.map((trait) => element('span', '', trait))),
-    section('errors', 'Errors', faults),
-    section('services', 'Provides', services),
-    section('interceptors', 'Interceptors, outermost first', interceptors),
-    section('needs', 'Needs', below),
-    section('others', 'Needs, with no component', others),
-    section('consumers', 'Needed by', above),
-  );
-}
-
 function showMatches() {
-  showList();
-  if (isSearching()) camera.frame(boxesOf(matches()));
-  else camera.frame();
+  if (selection !== undefined) visit(undefined);
+  else show(undefined);
+  const lit = [...stage.boxes.values()].filter(({ id }) => stage.cards.get(id).dataset.role === 'match');
+  camera.frame(isSearching() && !lit.some(({ id }) => isGroup(items[id])) ? lit : undefined);
 }
 
 const KEYS = {
-  '/': () => search.select(),
+  '/': () => query.select(),
   '+': () => camera.zoom(1.4),
   '=': () => camera.zoom(1.4),
   '-': () => camera.zoom(1 / 1.4),
@@ -185,21 +118,26 @@ const KEYS = {
 addEventListener('keydown', (event) => {
   if (event.ctrlKey || event.metaKey || event.altKey) return;
   if (event.key === 'Escape') {
-    search.value = '';
-    showList();
-  } else if (event.target === search) {
+    query.value = '';
+    visit(undefined);
+  } else if (event.target === query) {
     if (event.key !== 'Enter') return;
-    const found = matches();
-    const best = found.find(({ title }) => title.toLowerCase() === search.value.trim().toLowerCase()) ?? found[0];
-    if (best !== undefined) select(best);
+    const found = search(query.value);
+    const typed = query.value.trim();
+    const best =
+      found.find(({ title }) => title === typed) ??
+      found.find(({ title }) => title.toLowerCase() === typed.toLowerCase()) ??
+      found[0];
+    if (best !== undefined) visit(best);
   } else if (Object.hasOwn(KEYS, event.key)) {
     event.preventDefault();
     KEYS[event.key]();
   }
 });
-search.addEventListener('input', showMatches);
+addEventListener('hashchange', () => itemAt(location.hash) !== selection && show(itemAt(location.hash)));
+query.addEventListener('input', showMatches);
 byId('zoom-in').onclick = KEYS['+'];
 byId('zoom-out').onclick = KEYS['-'];
 byId('fit').onclick = showEverything;
 
-showMatches();
+show(itemAt(location.hash));

@@ -1,18 +1,25 @@
 import { createHash } from 'node:crypto';
+import type { LocatedFinding } from '../../inspection/protocol';
+import { formatOrigin } from '../../locations/location';
 import { counted } from '../../wording';
 import type { Diagram } from '../diagram';
 import { TONES } from '../palette';
-import { card, sizeOf } from './card';
-import { ARROW_LENGTH, type Layout, layOut } from './layout';
+import { groupCard, nodeCard, TYPESETTING } from './card';
+import { ARROW_LENGTH } from './geometry';
+import { layOut } from './layout';
 import { dataElement, html, Markup } from './markup';
+import { CROWDED, outlineOf } from './scenes';
 import camera from './camera.browser.js?text';
 import closeUp from './close-up.browser.js?text';
 import explorer from './explorer.browser.js?text';
 import graphStyles from './graph.css?text';
+import model from './model.browser.js?text';
 import pageStyles from './page.css?text';
+import panel from './panel.browser.js?text';
+import stage from './stage.browser.js?text';
 
 /** The browser reads CRLF as LF before it checks the hash, and a checkout on Windows may have CRLF. */
-const SCRIPT = [camera, closeUp, explorer].join('\n').replaceAll('\r\n', '\n');
+const SCRIPT = [model, camera, stage, closeUp, panel, explorer].join('\n').replaceAll('\r\n', '\n');
 
 const TONE_STYLES = Object.entries(TONES).map(([tone, { line }]) => `.${tone} { --tone: ${line}; }`);
 
@@ -37,8 +44,7 @@ const SYMBOLS = html`
 
 /** The graph as one page that needs nothing else. It is laid out here, so the browser only has to show it. */
 export async function toPage(diagram: Diagram, name: string): Promise<string> {
-  const { nodes, edges } = diagram;
-  const layout = await layOut(nodes.map(sizeOf), edges);
+  const data = await dataOf(diagram);
   const page = html`<!doctype html>
     <html lang="en">
       <head>
@@ -58,38 +64,73 @@ export async function toPage(diagram: Diagram, name: string): Promise<string> {
           <div id="panel"></div>
         </aside>
         <main>
+          <div id="bar">
+            <div id="trail"></div>
+            <p id="hint"></p>
+          </div>
           <svg id="canvas" role="img" aria-label="Dependency graph">
             <defs>${SYMBOLS}</defs>
             <g id="world">
-              <g id="graph">
-                ${edges.map(({ kind }, index) => html`<path class="edge ${kind}" d="${layout.paths[index]!}" />`)}
-                ${nodes.map((node) => card(node, layout.boxes[node.id]!))}
-              </g>
-              <g id="close-up"></g>
+              <g id="graph"></g>
             </g>
           </svg>
-          <p id="hint">Direct neighbours only. Fit shows them in the whole graph.</p>
           <nav>
             <button id="zoom-in" aria-label="Zoom in">+</button>
             <button id="zoom-out" aria-label="Zoom out">−</button>
             <button id="fit">Fit</button>
           </nav>
-          <footer>${legend(diagram)}</footer>
+          <footer>${legend(diagram, data.scenes.length > 1)}</footer>
         </main>
-        ${dataElement('data', dataOf(diagram, layout))} ${new Markup(`<script type="module">${SCRIPT}</script>`)}
+        ${dataElement('data', data)} ${new Markup(`<script type="module">${SCRIPT}</script>`)}
       </body>
     </html>`;
   return `${page.source}\n`;
 }
 
-/** What explorer.browser.js reads. */
-function dataOf({ nodes, edges, errors, warnings }: Diagram, { boxes }: Layout) {
+/** What model.browser.js reads. */
+async function dataOf(diagram: Diagram) {
+  const { nodes, edges, errors, warnings } = diagram;
+  const { groups, parents, scenes } = outlineOf(diagram);
   const indexes = new Map(errors.map((error, index) => [error, index]));
+  const crowded = new Set(scenes.flatMap(({ inside }) => (inside.length > CROWDED ? inside : [])));
+  const items = [
+    ...nodes.map((node) => {
+      const { location, registration, ...rest } = node;
+      const origin = formatOrigin({ location, registration });
+      return { ...rest, origin, card: nodeCard(node), errors: node.errors.map((error) => indexes.get(error)) };
+    }),
+    ...groups.map(({ id, name, kind, members }) => {
+      const components = members.map((member) => nodes[member]!).filter(({ tone }) => tone !== 'missing');
+      const summary = counted(components.length, 'component');
+      const faulty = components.some((node) => node.errors.length > 0);
+      return { id, title: name, kind, summary, card: groupCard(name, summary, faulty, crowded.has(id)) };
+    }),
+  ].map((item) => ({ ...item, parent: parents[item.id] }));
+
+  const layouts = await layOut(
+    scenes,
+    items.map(({ card }) => card),
+  );
+  const laidOut = scenes.map(({ group, inside, omitted, arrows, frames }, index) => {
+    const layout = layouts[index]!;
+    return {
+      group,
+      inside,
+      omitted,
+      isTiled: layout.paths.length === 0,
+      boxes: [...layout.boxes].map(([id, box]) => ({ id, ...box })),
+      arrows: arrows.map((arrow, position) => ({ ...arrow, path: layout.paths[position] })),
+      frames: frames.map(({ name }, position) => ({ name, ...layout.frames[position]! })),
+    };
+  });
+  const shown = (finding: LocatedFinding) => ({ message: finding.message, origin: formatOrigin(finding) });
   return {
-    nodes: nodes.map((node) => ({ ...node, box: boxes[node.id], errors: node.errors.map((e) => indexes.get(e)) })),
+    items,
     edges,
-    errors,
-    warnings,
+    scenes: laidOut,
+    errors: errors.map(shown),
+    warnings: warnings.map(shown),
+    typesetting: TYPESETTING,
   };
 }
 
@@ -103,13 +144,14 @@ function summary({ nodes, errors, warnings }: Diagram): string {
 }
 
 /** Explains only what this graph shows. */
-function legend({ nodes, edges }: Diagram): Markup {
+function legend({ nodes, edges }: Diagram, hasGroups: boolean): Markup {
   const entry = (sample: Markup, text: string) =>
     html`<span><svg viewBox="-10 -10 20 20">${sample}</svg>${text}</span>`;
   const badge = (id: string) => html`<use href="#${id}" />`;
   const line = (classes: string) => html`<path class="sample ${classes}" d="M-10 0H10" />`;
   const swatch = (tone: string) => html`<rect class="swatch ${tone}" x="-7" y="-7" width="14" height="14" rx="4" />`;
   return html`
+    ${hasGroups && entry(swatch('group'), 'group')}
     ${Object.keys(TONES).map((tone) => nodes.some((node) => node.tone === tone) && entry(swatch(tone), tone))}
     ${nodes.some(({ startable }) => startable) && entry(badge('startable'), 'startable')}
     ${nodes.some(({ interceptors }) => interceptors.length > 0) && entry(badge('intercepted'), 'intercepted')}
