@@ -49,6 +49,28 @@ describe('barbican unused', () => {
     expect([code, stderr]).toEqual([2, expect.stringContaining('Did you mean Worker?')]);
   });
 
+  it('starts from checks, and from the controllers of routes that a factory will add', async () => {
+    const subject = project({
+      'app.cts': `import { Component, Container, token } from '@barbican/core';
+        import { startable, Validate } from '@barbican/facilities';
+        import { controller } from '@barbican/facilities/express';
+        class Disk { @Validate() check() {} }
+        class Orders { list() {} }
+        class Dead {}
+        const renamed = token('Pages');
+        const routes = () => ({ start: () => [controller(Orders, 'list'), controller(renamed, 'show')], stop() {} });
+        export default new Container().register(Disk, Orders, Dead, Component.for(token('Server')).usingFactory(routes).with(startable()));`,
+    });
+    const { roots, unused, unknownControllers } = JSON.parse(
+      (await subject.barbican('unused', 'app.cts', '--json')).stdout,
+    );
+    expect([labels(roots), labels(unused), unknownControllers]).toEqual([
+      ['Disk', 'Server', 'Orders'],
+      ['Dead'],
+      ['renamed'],
+    ]);
+  });
+
   it('asks for a root when there is none, and says where a Resolver leaves it unsure', async () => {
     const subject = project({
       'app.mjs': `import { Component, Container, lazy, Resolver } from '@barbican/core';
