@@ -4,7 +4,7 @@ import { rmSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { launchBrowser } from '../browser.cjs';
-import { run, scratchFolder, tool, writeFiles } from '../src/run.mjs';
+import { attempt, run, scratchFolder, tool, writeFiles } from '../src/run.mjs';
 import { emptyProject, expectedOutput, instructions, shell, writeProgram } from '../src/trial.mjs';
 import { commandOf, environmentWith, install } from './installs.mjs';
 import { link } from './projects.mjs';
@@ -117,7 +117,8 @@ it.each([
   ['swc', compilers.swc.command, tools.swc['@swc/core']],
   ['tsx', interpreters.tsx.command, tools.tsx.tsx],
 ])('has the version of %s that it claims', async (_name, [command], version) => {
-  expect(await launch([command], project, '--version')).toContain(version);
+  // swc prints its version and then exits with 1.
+  expect((await attempt(command, ['--version'], { env })).stdout).toContain(version);
 });
 
 describe.each(['legacy', 'standard'])('%s decorators', (dialect) => {
