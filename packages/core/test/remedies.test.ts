@@ -73,6 +73,11 @@ describe('for what nothing provides', () => {
     expect(container.resolve(B).args[0].resolve(A)).toBe(container.resolve(A));
   });
 
+  it.each([Map, Promise, Object, AbortSignal])('gives a built-in such as %p a token', (type) => {
+    expect(adviceOf(() => containerOf(wire(A, [type])).resolve(A))).toMatch(/is built in: depend on a token.*instance/);
+    expect(containerOf(wire(A, [Key]), Component.for(Key).instance(type)).resolve(A).args).toEqual([type]);
+  });
+
   it('installs autoRegister', () => {
     Injectable()(B);
     const container = containerOf(wire(A, [B]));

@@ -3,24 +3,24 @@ import { survey } from '../diagnostics/diagnose';
 import { toError } from '../diagnostics/messages';
 import { classRemedies } from '../diagnostics/remedies';
 import type { Description, Diagnosis, Inspection } from '../diagnostics/reports';
-import { checkFunction, checkSettings, invalid, suggest } from '../errors/bad-input';
+import { checkFunction, checkSettings, invalid, MADE_BY, suggest, THIS_COPY } from '../errors/bad-input';
 import { BarbicanError, lines, type Finding } from '../errors/barbican-error';
-import { defer } from '../execution/deferred';
-import { ScopeState } from '../execution/scopes';
-import { warmUp, type Signal } from '../execution/warm-up';
+import { warmUp, type Signal } from './warm-up';
 import type { Arguments, Dependency, Resolver } from '../keys/dependency';
 import { checkKey, type Class, type Key } from '../keys/key';
 import type { ComponentInfo, ComponentOption } from '../model/component';
 import { containers } from '../ownership/owned-instance';
+import type { Planner } from '../planning/planner';
 import type { Registrable } from '../registration/classes';
 import type { Check, ContainerEvents, DependencyResolver, Loader, Points, Selector } from '../registration/extensions';
 import { exactly } from '../registration/model';
 import type { Registration } from '../registration/registration';
 import { replace } from '../registration/replace';
+import { contribute, extend } from './extending';
 import { runInstaller } from './installer';
 import { printAs } from './printing';
 import { RootScope } from './root-scope';
-import { ContainerScope, type Scope } from './scope';
+import type { Scope } from './scope';
 
 /** How a container runs. Its children run the same way. */
 export interface ContainerOptions {
@@ -39,7 +39,7 @@ function createRoot(options: ContainerOptions): RootScope {
   checkSettings(options, 'new Container()', ['codegen', 'onWarning']);
   const { codegen = true, onWarning = ({ message }) => console.warn(message) } = options;
   checkFunction(onWarning, 'The onWarning of new Container()');
-  return RootScope.create(undefined, { codegen: !!codegen, warn: onWarning, defer });
+  return new RootScope(undefined, !!codegen, onWarning);
 }
 
 /** Knows the components of an application, builds graphs of them, and disposes what it has built. */
@@ -49,7 +49,7 @@ export class Container implements Resolver, Disposable, AsyncDisposable {
   constructor(options: ContainerOptions = {}) {
     this.#root = options instanceof RootScope ? options : createRoot(options);
     this.#root.planner.container = this;
-    containers.set(this, this.#root.state);
+    containers.set(this, this.#root.owner);
   }
 
   /** The container that made this one with `createChild()`. */
@@ -59,22 +59,22 @@ export class Container implements Resolver, Disposable, AsyncDisposable {
 
   /** Adds classes, registrations, conventions and lists of them: all, or none if one is refused. */
   register(...items: Registrable[]): this {
-    this.#root.registry().register(items);
+    this.#change().registry.register(items);
     return this;
   }
 
   /** Puts a component in the place of those of its services, or of the one with its name. Decorators stay. */
   // eslint-disable-next-line @typescript-eslint/no-explicit-any -- a registration of any type will do
   replace(item: Registration<any> | Class): this {
-    replace(this.#root.registry(), item);
+    replace(this.#change().registry, item);
     return this;
   }
 
   /** Runs installers in order. If one throws, what they have all registered and plugged in is taken back. */
   install(...installers: (Installer | readonly Installer[])[]): this {
-    this.#root
-      .registry()
-      .journal.atomically(() => installers.flat().forEach((installer) => runInstaller(installer, this)));
+    this.#change().registry.journal.atomically(() =>
+      installers.flat().forEach((installer) => runInstaller(installer, this)),
+    );
     return this;
   }
 
@@ -119,18 +119,19 @@ export class Container implements Resolver, Disposable, AsyncDisposable {
    */
   async warmUp(options: { readonly signal?: Signal } = {}): Promise<void> {
     checkSettings(options, 'warmUp()', ['signal']);
-    return warmUp(this.#root.state, this.#root.open(), options.signal);
+    return warmUp(this.#root, this.#root.open(), options.signal);
   }
 
   /** Opens a scope. Dispose it when its work is done. */
   createScope(): Scope {
-    const root = this.#root;
-    return new ContainerScope(new ScopeState(root.state, root.state), root.open());
+    return this.#root.createScope();
   }
 
   /** Makes a container that sees this one's components and may shadow them. It ends with this one at the latest. */
   createChild(): Container {
-    return new Container(this.#root.createChild() as ContainerOptions);
+    const root = this.#root;
+    root.open();
+    return new Container(new RootScope(root, root.codegen, root.warn) as ContainerOptions);
   }
 
   /** Finds every wiring error and warning, and constructs nothing. */
@@ -168,14 +169,14 @@ export class Container implements Resolver, Disposable, AsyncDisposable {
   /** Applies `option` to every component, here and in children: those registered so far, and those to come. */
   contribute(option: ComponentOption): this {
     checkFunction(option, 'The argument of contribute()');
-    this.#root.contribute(option);
+    contribute(this.#change(), option);
     return this;
   }
 
   /** Lets `resolver` answer dependencies before the registered components do, once, when each plan is made. */
   addResolver(resolver: DependencyResolver): this {
     checkFunction(resolver, 'The argument of addResolver()');
-    this.#root.extend('resolvers', resolver);
+    extend(this.#change(), 'resolvers', resolver);
     return this;
   }
 
@@ -183,21 +184,21 @@ export class Container implements Resolver, Disposable, AsyncDisposable {
   addSelector(key: Key, select: Selector): this {
     checkKey(key, 'The key of addSelector()');
     checkFunction(select, 'The second argument of addSelector()');
-    this.#root.extend('selectors', { key, select });
+    extend(this.#change(), 'selectors', { key, select });
     return this;
   }
 
   /** Lets `loader` register a component, in this container, when nothing provides a key. */
   addLoader(loader: Loader): this {
     checkFunction(loader, 'The argument of addLoader()');
-    this.#root.extend('loaders', loader);
+    extend(this.#change(), 'loaders', loader);
     return this;
   }
 
   /** Adds what `check` finds to `diagnose()`, `verify()` and `describe()`. It is given the container, or the child, that is being diagnosed. */
   addCheck(check: (container: Container) => ReturnType<Check>): this {
     checkFunction(check, 'The argument of addCheck()');
-    this.#root.extend('checks', check);
+    extend(this.#change(), 'checks', check);
     return this;
   }
 
@@ -205,13 +206,16 @@ export class Container implements Resolver, Disposable, AsyncDisposable {
   on<E extends keyof ContainerEvents>(event: E, listener: (event: ContainerEvents[E]) => void): () => void {
     if (!EVENTS.includes(event)) throw invalid(`there is no event "${String(event)}".`, suggest(String(event), EVENTS));
     checkFunction(listener, 'The listener of on()');
-    return this.#root.extend(event, listener as Points[E]);
+    return extend(this.#change(), event, listener as Points[E]);
   }
 
   /** Runs and awaits `hook` when `dispose()` is called, while everything still works. Returns the function that removes it. */
   beforeDispose(hook: () => unknown): () => void {
     checkFunction(hook, 'The argument of beforeDispose()');
-    return this.#root.beforeDispose(hook);
+    const { journal } = this.#change().registry;
+    const remove = this.#root.beforeDispose(hook);
+    journal.onFailure(remove);
+    return remove;
   }
 
   /** Ends open scopes and children, then all that it owns, consumers first. It runs at once, up to the first async disposer. */
@@ -228,8 +232,15 @@ export class Container implements Resolver, Disposable, AsyncDisposable {
   [Symbol.dispose](): void {
     this.#root[Symbol.dispose]();
   }
+
+  /** The planner, for a change. It throws once the container is disposed. */
+  #change(): Planner {
+    this.#root.open();
+    return this.#root.planner;
+  }
 }
 
+Object.defineProperty(Container.prototype, MADE_BY, { value: THIS_COPY });
 printAs(Container.prototype, 'Container');
 classRemedies.set(
   Container,

@@ -1,72 +1,113 @@
-import { EntryPoints } from '../execution/entry-points';
-import { ContainerState, type ContainerSettings } from '../execution/scopes';
-import type { ComponentOption } from '../model/component';
-import type { DisposerError, PendingDisposal } from '../ownership/disposal';
+import { PILE_UP, undisposedChildren, unreleasedTransients } from '../diagnostics/warnings';
+import type { Finding } from '../errors/barbican-error';
+import type { Construction } from '../execution/construction';
+import type { ContainerState } from '../execution/scopes';
+import { andThen, dispose, type DisposerError, type PendingDisposal } from '../ownership/disposal';
+import { CleanupCallback, OPEN, Owner, type Cleanup } from '../ownership/owner';
+import type { Binding, Deferred, Node } from '../planning/plan';
 import { Planner } from '../planning/planner';
-import type { Points } from '../registration/extensions';
-import type { Registry } from '../registration/registry';
-import { BaseScope } from './base-scope';
+import { ContainerScope } from './container-scope';
+import { defer } from './deferred';
+import { EntryPoints } from './entry-points';
 
-/** Points that no plan depends on. */
-const OUTSIDE_PLANS: readonly (keyof Points)[] = ['checks', 'registered', 'contributors'];
+/** The scope that all of a container's others are in. It holds the singletons, and has the planner. */
+export class RootScope extends ContainerScope implements ContainerState {
+  /** Shared by a whole family of containers, whose scopes all hold the components of their ancestors. */
+  readonly indexes: { next: number; readonly free: number[] };
+  private readonly children = new Set<RootScope>();
+  /** Owns the `beforeDispose` hooks. It has no parent, so they run while nothing counts as being disposed. */
+  private hooks: Owner | undefined = undefined;
+  private runningHooks: PendingDisposal = undefined;
+  private readonly warned: string[] = [];
+  readonly planner: Planner;
 
-/** The inside of a container: the scope that all its others are in, with the registry and the planner that they use. */
-export class RootScope extends BaseScope<ContainerState> {
-  static create(parent: RootScope | undefined, settings: ContainerSettings): RootScope {
+  constructor(
+    private readonly parent: RootScope | undefined,
+    readonly codegen: boolean,
+    readonly warn: (warning: Finding) => void,
+  ) {
     const planner: Planner = new Planner(parent?.planner, () => entryPoints.clear());
     const entryPoints = new EntryPoints(planner);
-    return new RootScope(new ContainerState(parent?.state, planner, settings), entryPoints);
+    super(new ContainerOwner(parent?.owner, (finding) => this.warnOnce(finding)), undefined, entryPoints);
+    this.planner = planner;
+    this.indexes = parent?.indexes ?? { next: 0, free: [] };
+    if (parent?.children.add(this).size === PILE_UP) parent.warnOnce(undisposedChildren());
   }
 
-  get planner(): Planner {
-    return this.state.planner;
+  containerOf(binding: Binding): RootScope {
+    return binding.registry === this.planner.registry ? this : this.parent!.containerOf(binding);
   }
 
-  /** The registry, to change. */
-  registry(): Registry {
-    this.open();
-    return this.planner.registry;
+  scopeIndexOf(binding: Binding): number {
+    if (binding.scopeIndex < 0) binding.scopeIndex = this.indexes.free.pop() ?? this.indexes.next++;
+    return binding.scopeIndex;
   }
 
-  createChild(): RootScope {
-    this.open();
-    return RootScope.create(this, this.state.settings);
+  defer(edge: Deferred, consumer: Construction): unknown {
+    return defer(edge, consumer);
   }
 
-  /** Plugs `item` in, and returns the function that takes it out. */
-  extend<P extends keyof Points>(point: P, item: Points[P]): () => void {
-    const { extensions, journal } = this.registry();
-    const replan = (): void => void (OUTSIDE_PLANS.includes(point) || this.planner.forgetAll());
-    const remove = extensions.add(point, item);
-    const undo = (): void => {
-      remove();
-      replan();
-    };
-    journal.onFailure(undo);
-    replan();
-    return undo;
+  /** Returns the function that removes the hook again. */
+  beforeDispose(hook: () => unknown): () => void {
+    const hooks = (this.hooks ??= new Owner('container', undefined, OPEN, undefined));
+    const callback = new CleanupCallback(hook);
+    hooks.add(callback);
+    return () => hooks.remove(callback);
   }
 
-  contribute(option: ComponentOption): void {
-    const { journal } = this.registry();
-    journal.atomically(() => {
-      this.extend('contributors', option);
-      const family = [this.planner];
-      for (const planner of family) {
-        planner.registry.contribute(option, journal);
-        for (const child of planner.children) family.push(child);
-      }
+  override clear(): void {
+    this.parent?.children.delete(this);
+    for (const { scopeIndex } of this.planner.close()) if (scopeIndex >= 0) this.indexes.free.push(scopeIndex);
+    super.clear();
+  }
+
+  /** Runs the `beforeDispose` hooks while everything still works, then closes the container and disposes what it owns. */
+  protected override close(errors: DisposerError[]): PendingDisposal {
+    return andThen(this.runHooks(errors), () => {
+      // Compiled code has singletons as constants, and would not notice that they are gone.
+      this.planner.forgetAll();
+      return dispose(this.owner, errors);
     });
   }
 
-  beforeDispose(hook: () => unknown): () => void {
-    const { journal } = this.registry();
-    const remove = this.state.beforeDispose(hook);
-    journal.onFailure(remove);
-    return remove;
+  /** A child's hooks run first: what it stops may use what its parent stops. */
+  private runHooks(errors: DisposerError[]): PendingDisposal {
+    if (this.runningHooks) return this.runningHooks;
+    const ofChildren = [...this.children].reduceRight<PendingDisposal>(
+      (before, child) => andThen(before, () => child.runHooks(errors)),
+      undefined,
+    );
+    return (this.runningHooks = andThen(ofChildren, () => this.hooks && dispose(this.hooks, errors)));
   }
 
-  protected close(errors: DisposerError[]): PendingDisposal {
-    return this.state.close(errors);
+  private warnOnce(finding: Finding): void {
+    const { warn, warned } = this;
+    if (!warned.includes(finding.code) && warned.push(finding.code)) warn(finding);
+  }
+}
+
+/** It is always listed in its parent, and counts the graphs that pile up in it. */
+class ContainerOwner extends Owner {
+  private graphs = 0;
+
+  constructor(
+    parent: Owner | undefined,
+    private readonly warn: (warning: Finding) => void,
+  ) {
+    super('container', parent, OPEN, undefined);
+    this.needed = true;
+    this.order = 'sequence';
+    parent?.add(this);
+  }
+
+  protected override list(entry: Owner | Cleanup): void {
+    super.list(entry);
+    if ((entry as Owner).kind === 'graph' && ++this.graphs === PILE_UP)
+      this.warn(unreleasedTransients(entry.consumer!.targets[0] as Node | undefined));
+  }
+
+  protected override unlist(entry: Owner | Cleanup): void {
+    super.unlist(entry);
+    if ((entry as Owner).kind === 'graph') this.graphs--;
   }
 }

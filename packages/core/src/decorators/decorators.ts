@@ -1,5 +1,5 @@
 import { checkFunction, checkName, checkSettings, invalid } from '../errors/bad-input';
-import { checkDependencies, checkDependency, type Dependency } from '../keys/dependency';
+import { checkDependencies, checkDependency, isNoDependency, type Dependency } from '../keys/dependency';
 import type { Fits, FitsConstructor, FitsField, FitsParameter, Provided } from '../keys/fit';
 import { checkKey, nameOf, type Class, type ClassKey, type Key } from '../keys/key';
 import { toLifestyle, type Lifestyle, type LifestyleName } from '../lifestyles/lifestyle';
@@ -42,6 +42,7 @@ export interface OptionDecorator extends HookDecorator {
   (target: ClassKey, context?: ClassDecoratorContext): void;
 }
 
+const NO_KEYS: readonly Key[] = [];
 const SETTINGS = ['provides', 'name', 'lifestyle', 'deps'];
 
 /** Describes a class as a component. It only records: the class still has to be registered. */
@@ -59,12 +60,12 @@ export function Injectable<
   return (...args: unknown[]) => {
     const { record } = placementOf('@Injectable()', ['class'], args);
     const type = args[0] as Class;
-    const provides = 'provides' in options ? ([options.provides].flat() as Key[]) : [];
-    for (const key of provides) checkKey(key, `What ${nameOf(type)} provides`);
+    const provides = 'provides' in options ? ([options.provides].flat() as Key[]) : NO_KEYS;
+    if (provides !== NO_KEYS) for (const key of provides) checkKey(key, `What ${nameOf(type)} provides`);
     if (name !== undefined) checkName(name, `The name of ${nameOf(type)}`);
     if (lifestyle !== undefined) toLifestyle(lifestyle);
     if (deps !== undefined) {
-      record.deps = checkArguments(type, deps, nameOf(type));
+      record.deps = checkArguments(type, deps);
       if (record.parameters) {
         throw invalid(`${nameOf(type)} has both deps and @Inject parameters.`, 'Keep one of the two.');
       }
@@ -74,19 +75,16 @@ export function Injectable<
 }
 
 /** Returns a frozen copy of `deps`, once it is sure that they cover the parameters of a constructor or factory. */
-export function checkArguments(
-  callee: { length: number },
-  deps: readonly Dependency[],
-  subject: string,
-): readonly Dependency[] {
+export function checkArguments(callee: object, deps: readonly Dependency[], name?: string): readonly Dependency[] {
+  const length = Reflect.get(callee, 'length') as number;
+  if (Array.isArray(deps) && deps.length >= length && deps.findIndex(isNoDependency) < 0)
+    return Object.freeze(deps.slice());
+  const subject = name ?? nameOf(callee as Class);
   checkDependencies(deps, subject);
-  if (deps.length < callee.length) {
-    throw invalid(
-      `${subject} takes ${callee.length} parameter(s), but its deps list ${deps.length}.`,
-      'List one dependency for each parameter, with optional() for one that may be missing.',
-    );
-  }
-  return Object.freeze([...deps]);
+  throw invalid(
+    `${subject} takes ${length} parameter(s), but its deps list ${deps.length}.`,
+    'List one dependency for each parameter, with optional() for one that may be missing.',
+  );
 }
 
 /** Says what a constructor parameter or a field gets. */

@@ -21,11 +21,11 @@ export function isObject(given: unknown): given is object {
   return (typeof given === 'object' && given !== null) || typeof given === 'function';
 }
 
+/** `Reflect.get` has no inline cache to miss, as a plain read would for each new class at boot. */
 export function disposerOf(instance: object): (() => unknown) | undefined {
-  const methods = instance as Methods;
-  return asMethod(methods[ASYNC_DISPOSE]) ?? asMethod(methods[DISPOSE]) ?? asMethod(methods.dispose);
-}
-
-function asMethod(member: unknown): (() => unknown) | undefined {
-  return typeof member === 'function' ? (member as () => unknown) : undefined;
+  for (let index = 0; index < DISPOSERS.length; index++) {
+    const member: unknown = Reflect.get(instance, DISPOSERS[index]!);
+    if (typeof member === 'function') return member as () => unknown;
+  }
+  return undefined;
 }

@@ -59,7 +59,7 @@ function parametersOf(type: Class, injected: (Dependency | undefined)[], emitted
 }
 
 /** Compilers disagree on which built-in stands for an interface, a union or an enum, so no built-in is a key. */
-function isUsersClass(type: unknown): boolean {
+export function isUsersClass(type: unknown): boolean {
   return isClass(type) && (globalThis as Record<string, unknown>)[type.name] !== type;
 }
 

@@ -1,4 +1,5 @@
 import { recordOf } from '../decorators/record';
+import { isUsersClass } from '../decorators/reflection';
 import { nearest, suggest } from '../errors/bad-input';
 import { isClass, nameOf, type Class, type Key } from '../keys/key';
 import type { Model } from '../registration/model';
@@ -48,9 +49,19 @@ export class Suspects {
     }
     const own = typeof key === 'object' ? key.remedy : classRemedies.get(key);
     if (own) return own;
+    if (isClass(key) && !isUsersClass(key))
+      return `${label} is built in: depend on a token instead, and register it with .instance(), or use parameter().`;
     const searches = this.searches-- > 0;
-    const subclass = searches && isClass(key) && [...byClass.keys()].find((type) => type.prototype instanceof key);
-    const near = searches ? nearest(label, byName.keys()) : undefined;
+    const subclass =
+      searches &&
+      isClass(key) &&
+      [...byClass.keys()].find((type) => type !== consumer?.implementation && type.prototype instanceof key);
+    const near = searches
+      ? nearest(
+          label,
+          [...byName.keys()].filter((other) => other !== consumer?.label),
+        )
+      : undefined;
     let how = `Component.for(${label})`;
     if (subclass) how += `.aliasOf(${nameOf(byClass.get(subclass)!.services[0]!)})`;
     else if (!isClass(key)) how += '.implementedBy(…)';

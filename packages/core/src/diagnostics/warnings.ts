@@ -11,8 +11,22 @@ import type { Model } from '../registration/model';
 import type { Registry } from '../registration/registry';
 import { keysOf, parametersOf } from './declared';
 
-export function warning(code: string, path: string[], what: string, remedy: string | undefined): Finding {
+function warning(code: string, path: string[], what: string, remedy: string | undefined): Finding {
   return { code, path, message: `${code}: ${lines(what, remedy)}` };
+}
+
+/** How many unreleased graphs, or undisposed children, a container holds before it warns. */
+export const PILE_UP = 10_000;
+
+export function unreleasedTransients(example: Node | undefined): Finding {
+  const path = example ? [example.label] : [];
+  const what = `the container holds ${PILE_UP} resolved graphs that wait to be disposed, such as ${path[0] ?? 'a factory'}.`;
+  return warning('UNRELEASED_TRANSIENTS', path, what, 'Resolve them from a scope, or release() each one.');
+}
+
+export function undisposedChildren(): Finding {
+  const what = `the container holds ${PILE_UP} child containers that have not been disposed.`;
+  return warning('UNDISPOSED_CHILDREN', [], what, 'Dispose each child, or use a scope and provide() in its place.');
 }
 
 /** Wiring that works, but is probably not what was meant. */

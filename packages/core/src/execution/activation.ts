@@ -8,7 +8,7 @@ import type { Node } from '../planning/plan';
 import { discard, publish } from './completion';
 import type { Construction } from './construction';
 import { failure } from './failure';
-import { anyPending, inTurn, Pending } from './pending';
+import { anyPending, Pending } from './pending';
 import type { ScopeState } from './scopes';
 
 // The steps from a component's dependencies to its instance. `values` are those of its arguments, then of what its
@@ -28,8 +28,8 @@ function activateLater(node: Node, values: unknown[], construction: Construction
 
 function activateNow(node: Node, values: unknown[], construction: Construction): unknown {
   const raw = instantiate(node, values, construction.scope);
-  if (node.isSimple) return publish(node, raw, raw, construction);
-  return node.isAsync ? setUpLater(node, raw, values, construction) : setUp(node, raw, values, construction);
+  if (node.isAsync) return setUpLater(node, raw, values, construction);
+  return node.isSimple ? publish(node, raw, raw, construction) : setUp(node, raw, values, construction);
 }
 
 /** Calls the constructor or the factory. */
@@ -47,12 +47,11 @@ export function instantiate(node: Node, values: unknown[], scope: ScopeState): u
       return source.value;
     case 'alias':
       return values[0];
-    case 'supplied':
-      for (let from = scope; from.kind === 'scope'; from = from.parent as ScopeState) {
-        const supplied = from.ownValue(node.binding);
-        if (supplied) return supplied.value;
-      }
-      throw failure({ code: 'NO_SCOPE' });
+    case 'supplied': {
+      const supplied = scope.findSupplied(node.binding);
+      if (!supplied) throw failure({ code: 'NO_SCOPE' });
+      return supplied.value;
+    }
   }
 }
 
@@ -61,7 +60,7 @@ function setUpLater(node: Node, promise: unknown, values: unknown[], constructio
 }
 
 /** All that follows the constructor. */
-export function setUp(node: Node, raw: unknown, values: unknown[], construction: Construction): unknown {
+function setUp(node: Node, raw: unknown, values: unknown[], construction: Construction): unknown {
   let value = raw;
   let hooks: Pending | undefined;
   try {
@@ -108,10 +107,14 @@ function isOptional(field: Field): boolean {
   return !isKey(dependency) && dependency.kind === 'optional';
 }
 
-export function runHooks({ onCreate }: Node, raw: unknown, construction: Construction): Pending | undefined {
-  return inTurn(onCreate, (hook) => {
+/** Runs the init hooks one after another, from the one at `start`. */
+export function runHooks(node: Node, raw: unknown, construction: Construction, start = 0): Pending | undefined {
+  for (let index = start; index < node.onCreate.length; index++) {
+    const hook = node.onCreate[index]!;
     const result = hook(raw);
     // A fluent hook returns its instance, which is no promise to wait for even if it has a `then`.
-    return result !== raw && isThenable(result) ? Pending.of(result, construction.ensureOwner(), () => {}) : undefined;
-  });
+    if (result !== raw && isThenable(result))
+      return Pending.of(result, construction.ensureOwner(), () => runHooks(node, raw, construction, index + 1));
+  }
+  return undefined;
 }

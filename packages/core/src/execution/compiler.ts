@@ -1,204 +1,208 @@
 import { DISPOSERS } from '../decorators/disposer';
+import { destroyMethodsOf } from '../decorators/reflection';
 import type { Arguments } from '../keys/dependency';
 import { scoped, singleton } from '../lifestyles/lifestyle';
-import { disposalModeOf, OwnedInstance } from '../ownership/owned-instance';
+import { markAsOwned } from '../ownership/marks';
+import { OwnedInstance } from '../ownership/owned-instance';
 import { DISPOSING } from '../ownership/owner';
 import type { Consumer } from '../planning/consumer';
 import type { Edge, Node } from '../planning/plan';
-import { activate, setUp } from './activation';
-import { completeGraph, deliver, fail, publish } from './completion';
+import { activate, assignFields } from './activation';
+import { deliver, discard, fail, publish } from './completion';
 import { Construction, nest, openGraph, type Caller } from './construction';
 import { abandon, failure, failureAt } from './failure';
-import { completeGraphWhenReady } from './graph';
+import { completeGraph } from './graph';
 import { evaluate, produce } from './interpreter';
 import { afterAll, Pending } from './pending';
 import type { ContainerState, ScopeState } from './scopes';
 import { claimFor, slotsOf } from './sharing';
 import { CLAIMED, InstanceSlot, READY } from './slot';
+import { Source } from './source';
 
 /** One call to `resolve`. It returns a `Pending` only if it `canWait`, and throws a `Failure` once it has cleaned up. */
 export type Run = (caller: Caller, args: Arguments | undefined, canWait: boolean) => unknown;
 
-export interface Compiled {
-  readonly run: Run;
-  /** Whether it counts on not having to wait for scoped instances, which holds while nothing is in flight in the scope. */
-  readonly needsIdleScope: boolean;
-  /** Whether it asks for a singleton that is not built yet, and so is worth compiling again later. */
-  readonly provisional: boolean;
-}
-
 /** Statements, the expression that then has the value, and whether that value may be a `Pending`. */
-interface Code {
-  readonly statements: string;
-  readonly value: string;
-  readonly mayWait: boolean;
-}
-
-type Codes = Omit<Code, 'value'> & { readonly values: readonly string[] };
+type Code = [statements: string, value: string, mayWait?: boolean];
 
 // Shared transients make a tree exponentially larger than its plan. These bound the code for any graph, and keep the
 // function below the size at which V8 stops optimising.
 const MAX_EDGES = 400;
 const MAX_NESTING = 40;
 
-let forbidden = false;
-let serial = 0;
-
 /**
  * Compiles a plan to one function, in which every `new` and every look for a disposer has a call site of its own, and so
- * sees one class. Returns nothing for a plan that would gain nothing, and where the runtime forbids generating code.
- *
- * The source is made of the fixed text below and of numbers. Classes, values and names go in as arguments.
+ * sees one class. Transients and scoped components are compiled, and the rest is handed to the interpreter.
  */
-export function compile(root: Edge, consumer: Consumer, container: ContainerState): Compiled | undefined {
-  if (forbidden || root.kind !== 'component' || !isInlined(root)) return undefined;
-  const names = new Map<unknown, string>();
-  const constants: unknown[] = [];
-  let variables = 0;
-  let budget = MAX_EDGES;
-  let nesting = 0;
-  let provisional = false;
-  let needsIdleScope = false;
+export class Compiler extends Source {
+  /** False if the plan asks for a singleton that is not built yet, which would be a constant by the next time. */
+  isFinal = true;
+  private budget = MAX_EDGES;
+  private nesting = 0;
+  private needsIdleScope = false;
 
-  /** The name of a constant. Only objects are shared, since a map takes 0 and -0 for the same. */
-  const ref = (value: unknown): string => {
-    const name = (Object(value) === value && names.get(value)) || `k${constants.push(value) - 1}`;
-    names.set(value, name);
-    return name;
-  };
-  const call = (callee: unknown, ...args: (string | number)[]): string => `${ref(callee)}(${args.join(', ')})`;
-  const variable = (): string => `v${variables++}`;
-  const constant = (value: unknown): Code => ({ statements: '', value: ref(value), mayWait: false });
-  const assign = (before: string, expression: string, mayWait: boolean, value = variable()): Code => ({
-    statements: `${before}${value} = ${expression};`,
-    value,
-    mayWait,
-  });
+  constructor(private readonly container: ContainerState) {
+    super();
+  }
+
+  /** Returns nothing for a plan that would gain nothing, and where the runtime forbids generating code. */
+  compile(root: Edge, consumer: Consumer, interpret: Run): Run | undefined {
+    if (root.kind !== 'component' || !isCompiled(root)) return undefined;
+    const graph = `(graph ??= ${this.call(openGraph, 'caller', this.ref(consumer), 'canWait')})`;
+    const [statements, value, mayWait] = this.edge(root, graph, true);
+    // Code that does not wait for a scoped instance is right only while no construction is in flight in the scope.
+    const guard = `if (canWait && scope.owner.busy > 0) return ${this.call(interpret, 'caller', 'args', 'true')};`;
+    return this.evaluate(`function resolve(caller, args, canWait) {
+      var graph, ${this.variables}${statements.includes('scope') ? ', { scope } = caller' : ''};
+      ${this.needsIdleScope ? guard : ''}
+      try {
+        ${statements}
+        return graph === undefined ${mayWait ? '&& !canWait' : ''} ? ${value} : ${this.call(completeGraph, graph, 'caller', value)};
+      } catch (error) { throw ${this.call(abandon, graph, 'error')}; }
+    }`);
+  }
 
   /** @param within - an expression that gives the construction, and makes it if need be. */
-  const emit = (edge: Edge, within: string, takesArguments = false): Code => {
-    budget--;
-    if (edge.kind === 'constant') return constant(edge.value);
-    if (edge.kind === 'guard' && edge.shut) return constant(undefined);
-    if (edge.kind === 'parameter' && !takesArguments && edge.fallback) {
-      if (edge.fallback.kind === 'constant') return constant(edge.fallback.value);
-    } else if ((edge.kind === 'list' || edge.kind === 'guard') && edge.items.length <= budget) {
-      const { statements, values, mayWait } = emitAll(edge.items, within);
-      return assign(statements, mayWait ? call(afterAll, `[${values}]`) : `[${values}]`, mayWait);
-    } else if (edge.kind === 'component') {
-      if (edge.isBuilt) return constant((edge.binding.slot as InstanceSlot).value);
-      provisional ||= edge.lifestyle === singleton;
-      if (isInlined(edge) && edge.edges.length <= budget && nesting <= MAX_NESTING)
-        return edge.isShared ? emitScoped(edge, within) : emitTransient(edge, within, takesArguments);
+  private edge(edge: Edge, within: string, takesArguments: boolean): Code {
+    this.budget--;
+    const given = edge.kind === 'parameter' && !takesArguments ? edge.fallback : edge;
+    if (given?.kind === 'constant') return ['', this.ref(given.value)];
+    if (edge.kind === 'component') {
+      if (edge.isBuilt) return ['', this.ref((edge.binding.slot as InstanceSlot).value)];
+      this.isFinal &&= edge.lifestyle !== singleton;
+      if (isCompiled(edge) && edge.edges.length <= this.budget && this.nesting <= MAX_NESTING)
+        return edge.isShared ? this.scoped(edge, within) : this.transient(edge, within, takesArguments);
     }
-    const isImmediate =
-      edge.kind === 'deferred' || (edge.kind === 'parameter' && (edge.fallback?.kind ?? 'constant') === 'constant');
-    return assign('', call(evaluate, ref(edge), within, takesArguments ? 'args' : 'undefined'), !isImmediate);
-  };
-
-  const emitAll = (edges: readonly Edge[], within: string, takesArguments = (_: Edge): boolean => false): Codes => {
-    nesting++;
-    const parts = edges.map((edge) => emit(edge, within, takesArguments(edge)));
-    nesting--;
-    return {
-      statements: parts.map(({ statements }) => statements).join('\n'),
-      values: parts.map(({ value }) => value),
-      mayWait: parts.some(({ mayWait }) => mayWait),
-    };
-  };
-
-  const instantiation = ({ source, arity }: Node, inputs: readonly string[]): string =>
-    `${source.kind === 'class' ? `new ${ref(source.type)}` : ref((source as { create: unknown }).create)}(${inputs.slice(0, arity).join(', ')})`;
-  const needsOwner = (node: Node, raw: string): string =>
-    node.isAlwaysTracked ? 'true' : DISPOSERS.map((name) => `${raw}[${ref(name)}] !== undefined`).join(' || ');
-
-  /** Builds `node`. `finish` gives the statements that publish a simple one, whose instance is in `v`. */
-  const emitBuild = (node: Node, within: string, takesArguments: boolean, finish: (v: string) => string): Code => {
-    const [self, v] = [ref(node), variable()];
-    const guard = node.isAsync ? `if (!canWait) throw ${call(failure, ref({ code: 'ASYNC_REQUIRED' }))};` : '';
-    const isAlias = node.source.kind === 'alias';
-    const inputs = emitAll(node.edges, within, (edge) => takesArguments && (isAlias || edge.kind === 'parameter'));
-    const { values } = inputs;
-    const mayWait = inputs.mayWait || node.isAsync || node.onCreate.length > 0;
-    let creation = `${v} = ${call(activate, self, `[${values}]`, within)};`;
-    if (node.isSimple && !inputs.mayWait) {
-      creation = `${v} = ${instantiation(node, values)}; ${finish(v)}`;
-    } else if (node.isSimple && !node.isShared) {
-      const ready = instantiation(
-        node,
-        values.map((_, index) => `ready[${index}]`),
-      );
-      creation = `${v} = ${call(afterAll, `[${values}]`, `(ready) => { const v = ${ready}; ${finish('v')} return v; }`)};`;
-    } else if (node.source.kind === 'class' && !inputs.mayWait) {
-      creation = `${v} = ${call(setUp, self, instantiation(node, values), `[${values}]`, within)};`;
+    const v = this.variable();
+    if ((edge.kind === 'list' || (edge.kind === 'guard' && !edge.shut)) && edge.items.length <= this.budget) {
+      const [statements, values, mayWait] = this.edges(edge.items, within, () => false);
+      return [`${statements}${v} = ${mayWait ? this.call(afterAll, `[${values}]`) : `[${values}]`};`, v, mayWait];
     }
-    const failed = node.isShared || node.owns ? call(fail, self, within, 'error') : call(failureAt, self, 'error');
-    const statements = `try { ${guard}${inputs.statements}${creation} } catch (error) { throw ${failed}; }`;
-    return mayWait ? assign(statements, call(deliver, self, within, v), true, v) : { statements, value: v, mayWait };
-  };
-
-  const emitTransient = (node: Node, requester: string, takesArguments: boolean): Code => {
-    const within = node.owns ? variable() : requester;
-    const finish = (v: string): string => `if (${needsOwner(node, v)}) ${call(publish, ref(node), v, v, within)};`;
-    const code = emitBuild(node, within, takesArguments, finish);
-    return node.owns
-      ? { ...code, statements: `${within} = ${call(nest, ref(node), requester)};${code.statements}` }
-      : code;
-  };
-
-  const emitScoped = (node: Node, requester: string): Code => {
-    const [self, slot, own, index] = [ref(node), variable(), variable(), container.scopeIndexOf(node.binding)];
-    const opening = (asker: string): string => call(openScoped, self, slot, 'scope', asker, 'canWait');
-    const within = `(${own} ??= ${opening('undefined')})`;
-    const finish = (v: string): string => `
-      if (${own} === undefined && !(${needsOwner(node, v)})) ${slot}.fill(${v});
-      else if (${own} !== undefined || !${call(publishScoped, self, v, slot, 'scope')}) ${call(publish, self, v, v, within)};`;
-    const { statements, value, mayWait } = emitBuild(node, within, false, finish);
-    needsIdleScope ||= !mayWait;
-    // Only a construction that may wait has to know who asked for it.
-    return {
-      statements: `${slot} = scope.slots[${index}];
-        if (${slot} === undefined) {
-          ${slot} = ${call(slotsOf, self, 'scope')}[${index}] = new ${call(InstanceSlot, CLAIMED)};
-          ${mayWait ? `${own} = ${opening(requester)};` : ''}
-          ${statements}
-        } else ${value} = ${slot}.state === ${READY} ? ${slot}.value : ${call(mayWait ? produce : produceNow, self, requester)};`,
-      value,
+    const inner = edge.kind === 'parameter' ? edge.fallback : edge;
+    const mayWait =
+      !!inner && inner.kind !== 'constant' && inner.kind !== 'deferred' && !(inner as { shut?: true }).shut;
+    return [
+      `${v} = ${this.call(evaluate, this.ref(edge), within, takesArguments ? 'args' : 'undefined')};`,
+      v,
       mayWait,
-    };
-  };
+    ];
+  }
 
-  const graph = `(graph ??= ${call(openGraph, 'caller', ref(consumer), 'canWait')})`;
-  const { statements, value, mayWait } = emit(root, graph, true);
-  const result = mayWait
-    ? call(completeGraphWhenReady, graph, 'caller', value)
-    : `graph === undefined ? ${value} : ${call(completeGraph, 'graph', 'caller', value)}`;
-  const body = `try { ${statements} return ${result}; } catch (error) { throw ${call(abandon, graph, 'error')}; }`;
-  // V8 shares type feedback between functions of the same text, and the serial number keeps this one's to itself.
-  const source = `'use strict'; // ${serial++}
-    const [${constants.map((_, index) => `k${index}`)}] = constants;
-    return function resolve(caller, args, canWait) {
-      ${body.includes('scope') ? 'const { scope } = caller;' : ''}
-      var graph${Array.from({ length: variables }, (_, index) => `, v${index}`).join('')};
-      ${body}
-    };`;
-  try {
-    return { run: new Function('constants', source)(constants) as Run, needsIdleScope, provisional };
-  } catch (error) {
-    // Anything else would be a mistake in the text above.
-    if ((error as Error).name === 'SyntaxError') throw error;
-    forbidden = (error as Error).name !== 'RangeError';
-    return undefined;
+  private edges(
+    edges: readonly Edge[],
+    within: string,
+    takesArguments: (edge: Edge) => boolean,
+  ): [string, string[], boolean] {
+    this.nesting++;
+    const parts = edges.map((edge) => this.edge(edge, within, takesArguments(edge)));
+    this.nesting--;
+    return [parts.map((code) => code[0]).join('\n'), parts.map((code) => code[1]), parts.some((code) => code[2])];
+  }
+
+  private transient(node: Node, requester: string, takesArguments: boolean): Code {
+    const within = node.owns ? this.variable() : requester;
+    const code = this.build(node, within, takesArguments, (raw, value) => {
+      return `if (${this.needsOwner(node, raw)}) ${this.call(publish, this.ref(node), raw, value, within)};`;
+    });
+    if (node.owns) code[0] = `${within} = ${this.call(nest, this.ref(node), requester)};${code[0]}`;
+    return code;
+  }
+
+  private scoped(node: Node, requester: string): Code {
+    const [self, slot, own] = [this.ref(node), this.variable(), this.variable()];
+    const opening = (asker: string): string => this.call(openScoped, self, slot, 'scope', asker, 'canWait');
+    const within = `(${own} ??= ${opening('undefined')})`;
+    const [statements, v, mayWait] = this.build(node, within, false, (raw, value) => {
+      const isListed =
+        node.hasSetUp || node.isAlwaysTracked || node.source.kind !== 'class' ? 'false' : this.listing(node, raw, slot);
+      return `if (${own} === undefined && (!(${this.needsOwner(node, raw)}) || ${isListed})) ${slot}.fill(${value});
+        else ${this.call(publish, self, raw, value, within)};`;
+    });
+    this.needsIdleScope ||= !mayWait;
+    const index = this.container.scopeIndexOf(node.binding);
+    // Only a construction that may wait has to know who asked for it.
+    const code = `${slot} = scope.slots[${index}];
+      if (${slot} === undefined) {
+        ${slot} = ${this.call(slotsOf, self, 'scope')}[${index}] = new ${this.call(InstanceSlot, CLAIMED)};
+        ${mayWait ? `${own} = ${opening(requester)};` : ''}
+        ${statements}
+      } else ${v} = ${slot}.state === ${READY} ? ${slot}.value : ${this.call(mayWait ? produce : produceNow, self, requester)};`;
+    return [code, v, mayWait];
+  }
+
+  /** @param finish - gives the statements that publish an instance, given its variables without and with its wrappers. */
+  private build(
+    node: Node,
+    within: string,
+    takesArguments: boolean,
+    finish: (raw: string, value: string) => string,
+  ): Code {
+    const { source, isAsync } = node;
+    const [self, v] = [this.ref(node), this.variable()];
+    const isPassed = (edge: Edge): boolean => takesArguments && (source.kind === 'alias' || edge.kind === 'parameter');
+    const [inputs, values, waits] = this.edges(node.edges, within, isPassed);
+    const callee =
+      source.kind === 'class' ? `new ${this.ref(source.type)}` : this.ref((source as { create?: unknown }).create);
+    const make = (args: string[]): string => `${callee}(${args.slice(0, node.arity)})`;
+    const later = (made: string): string => `(ready) => { const v = ${made}; ${finish('v', 'v')} return v; }`;
+
+    let creation = `${v} = ${this.call(activate, self, `[${values}]`, within)};`;
+    if (node.isSimple && isAsync) {
+      if (!waits)
+        creation = `${v} = ${this.call(Pending.of, make(values), `${within}.ensureOwner()`, later('ready[0]'))};`;
+    } else if (node.isSimple && waits) {
+      creation = `${v} = ${this.call(afterAll, `[${values}]`, later(make(values.map((_, site) => `ready[${site}]`))))};`;
+    } else if (node.isSimple) {
+      creation = `${v} = ${make(values)}; ${finish(v, v)}`;
+    } else if (source.kind === 'class' && !(waits || node.owns || node.isObserved || node.onCreate.length > 0)) {
+      const raw = this.variable();
+      creation = `${v} = ${raw} = ${make(values)};
+        try { ${this.setUp(node, raw, v, values)} } catch (error) { ${this.call(discard, self, raw, v, within)}; throw error; }
+        ${finish(raw, v)}`;
+    }
+    const guard = isAsync ? `if (!canWait) throw ${this.call(failure, this.ref({ code: 'ASYNC_REQUIRED' }))};` : '';
+    const failed =
+      node.isShared || node.owns ? this.call(fail, self, within, 'error') : this.call(failureAt, self, 'error');
+    const statements = `try { ${guard}${inputs}${creation} } catch (error) { throw ${failed}; }`;
+    if (!(waits || isAsync || node.onCreate.length > 0)) return [statements, v];
+    return [`${statements}${v} = ${this.call(deliver, self, within, v)};`, v, true];
+  }
+
+  private setUp(node: Node, raw: string, value: string, values: string[]): string {
+    let start = node.arity;
+    const wrappings = node.wrappers.map((wrapper) => {
+      const own = values.slice(start, (start += wrapper.dependencies.length));
+      return `${value} = ${this.ref(wrapper)}.wrap(${value}, [${own}], ${this.ref(node.binding.model)});`;
+    });
+    return (
+      wrappings.join('') + (node.fields.length > 0 ? this.call(assignFields, this.ref(node), raw, `[${values}]`) : '')
+    );
+  }
+
+  /** A test that is never wrong when it says no. What a factory returns may be anything, even a proxy that throws. */
+  private needsOwner(node: Node, raw: string): string {
+    if (node.isAlwaysTracked) return 'true';
+    const test = (name: string): string =>
+      DISPOSERS.map((key) => `typeof ${name}[${this.ref(key)}] === 'function'`).join(' || ');
+    if (node.source.kind === 'class') return test(raw);
+    const hooks = `${this.call(destroyMethodsOf, 'Object.getPrototypeOf(v)')}.length > 0`;
+    return `${this.helper(`(v) => { try { return v != null && (${test('v')} || ${hooks}); } catch { return true; } }`)}(${raw})`;
+  }
+
+  /** What `publish` comes to for a scoped instance that has a disposer and no parts. It is false if that does not apply. */
+  private listing(node: Node, raw: string, slot: string): string {
+    const calls = DISPOSERS.map((key) => `typeof v[${this.ref(key)}] === 'function' ? v[${this.ref(key)}]() : `);
+    const disposer = this.helper(`(v) => ${calls.join('')}undefined`);
+    const entry = `new ${this.call(OwnedInstance, this.ref(node), raw, raw, "'all'", 'true', slot, disposer)}`;
+    return `(!scope.owner.hasReached(${DISPOSING}) && ${this.call(markAsOwned, raw)} && (scope.owner.add(${entry}), true))`;
   }
 }
 
-/** Transients and scoped components are compiled. The rarer lifestyles, and field cycles, are left to the interpreter. */
-function isInlined({ lifestyle, isShared, fieldCycle }: Node): boolean {
+function isCompiled({ lifestyle, isShared, fieldCycle }: Node): boolean {
   return (lifestyle === scoped || !isShared) && !fieldCycle;
 }
 
-// The few steps that only compiled code takes. It makes a construction only once something needs one.
-
+/** Compiled code makes the construction of a scoped instance only once something needs one. */
 function openScoped(
   node: Node,
   slot: InstanceSlot,
@@ -206,20 +210,7 @@ function openScoped(
   requester: Construction | undefined,
   canWait: boolean,
 ): Construction {
-  return claimFor(slot, new Construction(node, node.binding, scope, scope, requester, canWait, true));
-}
-
-/** What `publish` comes to for a scoped instance that has no parts. Returns false if the scope is no longer open. */
-function publishScoped(node: Node, raw: unknown, slot: InstanceSlot, scope: ScopeState): boolean {
-  if (scope.hasReached(DISPOSING)) return false;
-  const mode = disposalModeOf(node, raw, raw, scope);
-  if (mode) {
-    const instance = new OwnedInstance(node, raw, raw, mode, true);
-    instance.slot = slot;
-    scope.add(instance);
-  }
-  slot.fill(raw);
-  return true;
+  return claimFor(slot, new Construction(node, node.binding, scope, scope.owner, requester, canWait, true));
 }
 
 /** For a slot that compiled code cannot wait for. Only a constructor that changed the registrations can have claimed it. */

@@ -1,8 +1,7 @@
 import { disposalModeOf, OwnedInstance } from '../ownership/owned-instance';
 import { BUILDING, DISPOSED, type Owner } from '../ownership/owner';
-import { RootIndex } from '../ownership/root-index';
 import type { Node } from '../planning/plan';
-import type { Caller, Construction } from './construction';
+import type { Construction } from './construction';
 import { abandon, failure, failureAt, type Failure } from './failure';
 import { Pending } from './pending';
 import type { ScopeState } from './scopes';
@@ -37,20 +36,26 @@ export function publish(node: Node, raw: unknown, value: unknown, construction: 
 /** The entry for a finished instance, if anything is to be done when it is disposed. */
 export function track(node: Node, raw: unknown, value: unknown, scope: ScopeState): OwnedInstance | undefined {
   if (node.source.kind === 'alias') return undefined;
-  const mode = disposalModeOf(node, raw, value, scope);
+  const mode = disposalModeOf(node, raw, value, scope.owner);
   const hasListeners = node.isObserved && node.binding.registry.extensions.get('destroyed').length > 0;
   // A singleton is always listed, for the listeners that may be added later.
   if (!mode && !hasListeners && node.lifestyle.heldBy !== 'container') return undefined;
   const instance = new OwnedInstance(node, raw, value, mode, node.isCreated);
   // A listener alone never makes a container hold on to a transient. A scope is short enough to.
-  if (hasListeners && scope.kind === 'scope') instance.needed = true;
+  if (hasListeners && scope.owner.kind === 'scope') instance.needed = true;
   return instance;
 }
 
 /** Lists an instance that was constructed and could not be finished. It is disposed with the construction that fails. */
 export function discard(node: Node, raw: unknown, value: unknown, construction: Construction): void {
   try {
-    const instance = new OwnedInstance(node, raw, value, disposalModeOf(node, raw, value, construction.scope), false);
+    const instance = new OwnedInstance(
+      node,
+      raw,
+      value,
+      disposalModeOf(node, raw, value, construction.scope.owner),
+      false,
+    );
     instance.first = construction.node === node || construction.members !== undefined;
     construction.ensureOwner().add(instance);
   } catch {
@@ -76,19 +81,6 @@ export function complete(construction: Construction): void {
 /** A constructor may have disposed the very container or scope that was building it. */
 function isDisposed(holder: Owner): boolean {
   return holder.state !== BUILDING && holder.hasReached(DISPOSED);
-}
-
-/** Completes a call to `resolve`, and lets the caller release it if there is, or may come to be, anything to dispose. */
-export function completeGraph(graph: Construction, caller: Caller, value: unknown): unknown {
-  const { owner } = graph;
-  if (owner === undefined) return value;
-  complete(graph);
-  if (isReleasable(owner)) (caller.roots ??= new RootIndex()).add(value, owner);
-  return value;
-}
-
-export function isReleasable({ entries, order }: Owner): boolean {
-  return order === 'dependency' || (entries !== undefined && entries.length > 0);
 }
 
 /** The failure that the consumers of `node` get. */
@@ -119,7 +111,7 @@ export function suspend(construction: Construction, pending: Pending): Pending {
 export function share(construction: Construction, pending: Pending): Construction {
   construction.outcome = new Promise((resolve) =>
     suspend(construction, pending)
-      .map((value) => resolve([value]))
+      .tap((value) => resolve([value]))
       .mapError(resolve),
   );
   return construction;

@@ -69,7 +69,15 @@ export class Construction {
 /** The construction of one call to `resolve`. What `lazy` resolves starts no graph: it is part of its consumer's. */
 export function openGraph(caller: Caller, root: Consumer, canWait: boolean, startsGraph = true): Construction {
   const { scope, requester } = caller;
-  return new Construction(undefined, root, scope, requester?.ensureOwner() ?? scope, requester, canWait, startsGraph);
+  return new Construction(
+    undefined,
+    root,
+    scope,
+    requester?.ensureOwner() ?? scope.owner,
+    requester,
+    canWait,
+    startsGraph,
+  );
 }
 
 /** The construction of a transient, or of an item of `resolveAll`, that needs an owner of its own. */

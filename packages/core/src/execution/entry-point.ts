@@ -1,12 +1,13 @@
 import { show } from '../errors/bad-input';
 import { BarbicanError } from '../errors/barbican-error';
 import type { Arguments } from '../keys/dependency';
+import { singleton } from '../lifestyles/lifestyle';
 import { DISPOSING } from '../ownership/owner';
 import { faultOfCall } from '../planning/arguments';
 import { Consumer } from '../planning/consumer';
 import type { Edge, Node, RootPlan } from '../planning/plan';
 import { NONE } from '../registration/model';
-import { compile, type Compiled, type Run } from './compiler';
+import { Compiler, type Run } from './compiler';
 import { openGraph, type Caller } from './construction';
 import { errorOf, Failure, isRollingBack, rolledBack } from './failure';
 import { interpretGraph } from './graph';
@@ -28,7 +29,7 @@ export class EntryPoint extends Consumer {
   /** The names of the arguments that it was last found right for. */
   private accepted: readonly string[] | undefined = undefined;
   private run: Run = this.count;
-  private compiled: Compiled | undefined = undefined;
+  private compiled: Run | undefined = undefined;
   private calls = 0;
   private compilesAt = tuning.callsBeforeCompiling;
 
@@ -44,11 +45,7 @@ export class EntryPoint extends Consumer {
   resolve(caller: Caller, args: Arguments | undefined): unknown {
     if (this.isConstant && args === undefined) return this.constant;
     if (args !== undefined || this.accepted !== NONE) this.check(caller, args, false);
-    try {
-      return this.enter(this.run, caller, args, false);
-    } catch (thrown) {
-      throw errorOf(thrown, caller);
-    }
+    return this.enter(this.run, caller, args, false);
   }
 
   resolveAll(caller: Caller): unknown[] {
@@ -59,33 +56,24 @@ export class EntryPoint extends Consumer {
   resolveMaybeAsync(caller: Caller, args: Arguments | undefined): unknown {
     if (this.isConstant && args === undefined) return this.constant;
     if (args !== undefined || this.accepted !== NONE) this.check(caller, args, false);
-    let result: unknown;
-    try {
-      result = this.enter(caller.scope.busy > 0 ? this.runInBusyScope : this.run, caller, args, true);
-    } catch (thrown) {
-      if (isRollingBack(thrown)) return reject(thrown, caller);
-      throw errorOf(thrown, caller);
-    }
+    const result = this.enter(this.run, caller, args, true);
     return result instanceof Pending ? toPromise(result, caller) : result;
   }
 
   /** Resolves as a part of the graph that the caller's component is in, as `lazy` does. */
   resolveWithin(caller: Caller): unknown {
     this.check(caller, undefined, true);
-    try {
-      const run: Run = () => interpretGraph(this.plan.root, openGraph(caller, this, false, false), caller, undefined);
-      return this.enter(run, caller, undefined, false);
-    } catch (thrown) {
-      throw errorOf(thrown, caller);
-    }
+    return this.enter(() => this.interpret(caller, undefined, false, false), caller, undefined, false);
   }
 
   private enter(run: Run, caller: Caller, args: Arguments | undefined, canWait: boolean): unknown {
-    const outer = nesting.calls;
-    if (outer > 0) checkRoom(this.plan.depth);
-    nesting.calls = outer + 1;
+    const outer = nesting.calls++;
     try {
+      if (outer > 0) checkRoom(this.plan.depth);
       return run.call(this, caller, args, canWait);
+    } catch (thrown) {
+      if (canWait && isRollingBack(thrown)) return reject(thrown, caller);
+      throw errorOf(thrown, caller);
     } finally {
       nesting.calls = outer;
     }
@@ -114,27 +102,24 @@ export class EntryPoint extends Consumer {
   /** How it runs until it is compiled for good. */
   private count(caller: Caller, args: Arguments | undefined, canWait: boolean): unknown {
     if (this.calls++ >= this.compilesAt) this.compile(caller.scope.container);
-    if (this.compiled) return this.compiled.run(caller, args, canWait);
+    if (this.compiled) return this.compiled(caller, args, canWait);
     const result = this.interpret(caller, args, canWait);
     this.noteConstant();
     return result;
   }
 
-  private interpret(caller: Caller, args: Arguments | undefined, canWait: boolean): unknown {
-    return interpretGraph(this.plan.root, openGraph(caller, this, canWait), caller, args);
-  }
-
-  private runInBusyScope(caller: Caller, args: Arguments | undefined, canWait: boolean): unknown {
-    if (this.run === this.count && this.calls >= this.compilesAt) this.compile(caller.scope.container);
-    return this.compiled?.needsIdleScope ? this.interpret(caller, args, canWait) : this.run(caller, args, canWait);
+  private interpret(caller: Caller, args: Arguments | undefined, canWait: boolean, startsGraph = true): unknown {
+    return interpretGraph(this.plan.root, openGraph(caller, this, canWait, startsGraph), caller, args);
   }
 
   private compile(container: ContainerState): void {
-    this.compilesAt = this.calls * 2 + 1;
+    this.compilesAt = this.calls * 2;
     // What a container's disposers resolve stays interpreted, which notices a singleton that is gone.
-    if (!container.settings.codegen || container.hasReached(DISPOSING)) return;
-    this.compiled = compile(this.plan.root, this, container);
-    if (this.compiled && !this.compiled.provisional) this.run = this.compiled.run;
+    if (container.owner.hasReached(DISPOSING)) return;
+    const compiler = new Compiler(container);
+    if (container.codegen) this.compiled = compiler.compile(this.plan.root, this, this.interpret.bind(this));
+    if (compiler.isFinal && !this.targets.some(({ lifestyle }) => lifestyle === singleton))
+      this.run = this.compiled ?? this.interpret;
   }
 }
 
@@ -148,9 +133,7 @@ function hasExactly(args: Arguments | undefined, names: readonly string[]): bool
 }
 
 export function toPromise(pending: Pending, caller: Caller): Promise<unknown> {
-  return new Promise((resolve) =>
-    new Pending([pending], (ready) => resolve(ready[0])).mapError((thrown) => resolve(reject(thrown, caller))),
-  );
+  return new Promise((resolve) => pending.tap(resolve).mapError((thrown) => resolve(reject(thrown, caller))));
 }
 
 /** Rejects with the caller's error, once what the call had built is disposed. */

@@ -49,7 +49,9 @@ export function abandon(construction: Construction, thrown: unknown): Failure {
   const { node, owner, scope } = construction;
   const passed = failureAt(node, thrown);
   cancel(construction);
-  return owner ? new Failure(passed.fault, { ...disposeInBackground(owner, scope), earlier: passed.rollback }) : passed;
+  return owner
+    ? new Failure(passed.fault, { ...disposeInBackground(owner, scope.owner), earlier: passed.rollback })
+    : passed;
 }
 
 /** The rollbacks of a failure, innermost first. */

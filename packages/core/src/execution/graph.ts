@@ -1,6 +1,8 @@
 import type { Arguments } from '../keys/dependency';
+import type { Owner } from '../ownership/owner';
+import { RootIndex } from '../ownership/root-index';
 import type { Edge } from '../planning/plan';
-import { complete, completeGraph, isReleasable, suspend } from './completion';
+import { complete, suspend } from './completion';
 import { nest, type Caller, type Construction } from './construction';
 import { abandon } from './failure';
 import { evaluate } from './interpreter';
@@ -12,20 +14,27 @@ import { after, afterAll, Pending } from './pending';
 export function interpretGraph(root: Edge, graph: Construction, caller: Caller, args: Arguments | undefined): unknown {
   if (root.kind === 'list') return run(graph, () => interpretItems(root.items, graph, caller, args));
   try {
-    const result = evaluate(root, graph, args);
-    return graph.canWait ? completeGraphWhenReady(graph, caller, result) : completeGraph(graph, caller, result);
+    return completeGraph(graph, caller, evaluate(root, graph, args));
   } catch (error) {
     throw abandon(graph, error);
   }
 }
 
-export function completeGraphWhenReady(graph: Construction, caller: Caller, result: unknown): unknown {
-  return result instanceof Pending ? completeGraphLater(graph, caller, result) : completeGraph(graph, caller, result);
+/** Completes a call once its value is there. The caller can release it if there is, or may come to be, anything to dispose. */
+export function completeGraph(graph: Construction, caller: Caller, value: unknown): unknown {
+  if (graph.canWait && value instanceof Pending) return suspend(graph, completeLater(graph, caller, value));
+  const { owner } = graph;
+  if (owner === undefined) return value;
+  complete(graph);
+  if (isReleasable(owner)) (caller.roots ??= new RootIndex()).add(value, owner);
+  return value;
 }
 
-function completeGraphLater(graph: Construction, caller: Caller, result: Pending): Pending {
-  return suspend(graph, new Pending([result], (ready) => completeGraph(graph, caller, ready[0])));
+function completeLater(graph: Construction, caller: Caller, pending: Pending): Pending {
+  return new Pending([pending], (ready) => completeGraph(graph, caller, ready[0]));
 }
+
+const isReleasable = ({ entries, order }: Owner): boolean => order === 'dependency' || !!entries?.length;
 
 /** Each item of `all(key)` gets an owner of its own, so that it can be released by itself. */
 function interpretItems(items: readonly Edge[], graph: Construction, caller: Caller, args?: Arguments): unknown {

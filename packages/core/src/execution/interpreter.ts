@@ -1,7 +1,7 @@
 import { mayHaveDisposer } from '../decorators/disposer';
 import { invalid } from '../errors/bad-input';
 import type { Arguments } from '../keys/dependency';
-import { nameOf, type Class } from '../keys/key';
+import { nameOf } from '../keys/key';
 import { convert } from '../keys/parameter-type';
 import type { Choice, Edge, Node, Parameter } from '../planning/plan';
 import { activate } from './activation';
@@ -32,7 +32,7 @@ export function evaluate(edge: Edge, construction: Construction, args?: Argument
     case 'parameter':
       return argument(edge, construction, args);
     case 'deferred':
-      return construction.scope.container.settings.defer(edge, construction as never);
+      return construction.scope.container.defer(edge, construction as never);
   }
 }
 
@@ -51,7 +51,7 @@ export function gather(edges: readonly Edge[], construction: Construction, args?
 
 /** Finds or builds an instance of `node`. */
 export function produce(node: Node, requester: Construction, args?: Arguments): unknown {
-  if (node.bareClass !== undefined && !requester.canWait) return constructBare(node, node.bareClass, requester);
+  if (node.bareClass !== undefined && !requester.canWait) return constructBare(node, requester);
   if (!node.isShared) return build(node, node.owns ? nest(node, requester) : requester, args);
   const slot = slotOf(node, requester);
   if (slot.state === READY) return slot.value;
@@ -76,21 +76,31 @@ function build(node: Node, construction: Construction, args?: Arguments): unknow
 }
 
 /** What `build` comes to for the commonest component. The usual arities are spelt out, which saves an array and a spread. */
-function constructBare(node: Node, Type: Class, within: Construction): unknown {
-  const on = node.targets as [Node, Node, Node, Node];
-  const arity: number = on.length;
+function constructBare(node: Node, within: Construction): unknown {
+  const Type = node.bareClass!;
+  const on = node.targets as Record<0 | 1 | 2 | 3 | 4, Node> & readonly Node[];
+  const arity = on.length;
   try {
     let instance: unknown;
     if (arity === 0) instance = new Type();
-    else if (arity === 1) instance = new Type(produce(on[0], within));
-    else if (arity === 2) instance = new Type(produce(on[0], within), produce(on[1], within));
-    else if (arity === 3) instance = new Type(produce(on[0], within), produce(on[1], within), produce(on[2], within));
-    else instance = new Type(...gather(on, within));
+    else if (arity > 5) instance = new Type(...gather(on, within));
+    else {
+      const a = produceNow(on[0], within);
+      const b = arity > 1 && produceNow(on[1], within);
+      const c = arity > 2 && produceNow(on[2], within);
+      const d = arity > 3 && produceNow(on[3], within);
+      if (arity < 3) instance = arity === 1 ? new Type(a) : new Type(a, b);
+      else if (arity < 5) instance = arity === 3 ? new Type(a, b, c) : new Type(a, b, c, d);
+      else instance = new Type(a, b, c, d, produceNow(on[4], within));
+    }
     return mayHaveDisposer(instance) ? publish(node, instance, instance, within) : instance;
   } catch (error) {
     throw failureAt(node, error);
   }
 }
+
+const produceNow = (node: Node, within: Construction): unknown =>
+  node.bareClass !== undefined ? constructBare(node, within) : produce(node, within);
 
 function borrow(node: Node, keeper: InstanceSlot, requester: Construction): unknown {
   const values = pickSlots(node, keeper, requester).map((slot) =>

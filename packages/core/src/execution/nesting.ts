@@ -17,7 +17,7 @@ export function checkRoom(levels: number): void {
   try {
     // Arguments take one word each, so this call fails exactly when that many words are not free.
     Reflect.apply(() => {}, undefined, new Array(WORDS_TO_FAIL + levels * WORDS_PER_LEVEL));
-    if (nesting.calls <= MAX_DEPTH) return;
+    if (nesting.calls <= MAX_DEPTH + 1) return;
   } catch {
     // The stack is nearly full.
   }

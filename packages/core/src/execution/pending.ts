@@ -19,6 +19,7 @@ export class Pending {
   /** How many of its own values are missing, or -1 once it has settled. */
   private missing = 0;
   private recover: Recover | undefined = undefined;
+  private listener: ((value: unknown) => void) | undefined = undefined;
   private occupied: Owner | undefined = undefined;
 
   /** Calls `proceed` once each of `values` is there. What that returns may be pending in turn. */
@@ -30,7 +31,7 @@ export class Pending {
   }
 
   /** Waits for a promise. `owner` disposes nothing meanwhile. */
-  static of(promise: unknown, owner: Owner | undefined, proceed: Proceed): Pending {
+  static of(promise: unknown, owner: Owner | undefined, proceed = firstValue): Pending {
     const pending = new Pending([undefined], proceed);
     pending.missing = 1;
     Promise.resolve(promise).then(
@@ -43,6 +44,12 @@ export class Pending {
 
   map<T>(next: (value: T) => unknown): Pending {
     return new Pending([this], (values) => next(values[0] as T));
+  }
+
+  /** Hands the value on, in place of a consumer. */
+  tap(listener: (value: unknown) => void): this {
+    this.listener = listener;
+    return this;
   }
 
   /** Replaces any error with what `recover` makes of it. */
@@ -86,7 +93,8 @@ export class Pending {
         }
       }
       pending.missing = -1;
-      if (failed && pending.recover) value = pending.recover(value);
+      if (!failed) pending.listener?.(value);
+      else if (pending.recover) value = pending.recover(value);
       pending.occupied?.addBusy(-1);
     }
   }
@@ -107,11 +115,13 @@ export function afterAll(values: unknown[], next: Proceed = (ready) => ready): u
   return anyPending(values) ? new Pending(values, next) : next(values);
 }
 
-/** Runs `step` for each item, and does not start one until the one before has finished. */
-export function inTurn<T>(items: readonly T[], step: (item: T) => unknown, start = 0): Pending | undefined {
-  for (let index = start; index < items.length; index++) {
-    const result = step(items[index]!);
-    if (result instanceof Pending) return result.map(() => inTurn(items, step, index + 1));
+/** Work that yields each result that may be pending, and is resumed with its value. */
+export type Steps = Generator<unknown, void, unknown>;
+
+/** Takes the steps one after another, and waits only for those that are pending. */
+export function inTurn(steps: Steps, value?: unknown): Pending | undefined {
+  for (let step = steps.next(value); !step.done; step = steps.next(step.value)) {
+    if (step.value instanceof Pending) return step.value.map((ready) => inTurn(steps, ready));
   }
   return undefined;
 }

@@ -1,6 +1,6 @@
 import { invalid } from '../errors/bad-input';
 import type { Key } from '../keys/key';
-import { CleanupCallback } from '../ownership/owner';
+import { CleanupCallback, DISPOSED } from '../ownership/owner';
 import type { Node } from '../planning/plan';
 import { Construction } from './construction';
 import { Failure, failure, failureAt } from './failure';
@@ -25,8 +25,8 @@ export function slotOf(node: Node, requester: Construction): InstanceSlot {
 
 /** The slots of a scope that can take an instance of `node`. A constructor may have disposed that scope. */
 export function slotsOf(node: Node, scope: ScopeState): ScopeState['slots'] {
-  if (scope.kind === 'container') throw failure({ code: 'NO_SCOPE' }, node);
-  return scope.isDisposed ? [] : scope.slots;
+  if (scope === scope.container) throw failure({ code: 'NO_SCOPE' }, node);
+  return scope.owner.state === DISPOSED ? [] : scope.slots;
 }
 
 /** The top construction of the graph that `from` is in or, given a key, the highest one in it that provides that key. */
@@ -46,7 +46,7 @@ export function claim(node: Node, slot: InstanceSlot, requester: Construction): 
   const { binding, startsGraph } = node;
   const scope = scopeOf(node, requester);
   // The top of the graph owns bound instances too, since one that the whole graph shares may depend on them.
-  const holder = startsGraph ? scope : outermost(requester, undefined)!.ensureOwner();
+  const holder = startsGraph ? scope.owner : outermost(requester, undefined)!.ensureOwner();
   return claimFor(slot, new Construction(node, binding, scope, holder, requester, requester.canWait, startsGraph));
 }
 

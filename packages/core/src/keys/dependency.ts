@@ -1,6 +1,6 @@
 /* eslint-disable @typescript-eslint/no-explicit-any -- an untyped parameter or type argument must fit any injection point */
 import { checkFunction, checkName, isOurs, MADE_BY, THIS_COPY, unexpected } from '../errors/bad-input';
-import { checkKey, isKey, nameOf, createToken, type Gives, type Key, type Token } from './key';
+import { checkKey, isClass, isKey, nameOf, createToken, type Gives, type Key, type Token } from './key';
 import { checkParameterType, type ParameterType, type StandardSchema } from './parameter-type';
 
 /** What a component can ask for: a key, or a description such as `all(key)`. */
@@ -85,13 +85,15 @@ export function isDependency(given: unknown): given is Dependency {
   return typeof given === 'function' ? isKey(given) : isOurs(given) && 'kind' in (given as object);
 }
 
+export const isNoDependency = (given: unknown): boolean => !isClass(given) && !isDependency(given);
+
 export function checkDependency(given: unknown, subject: string): void {
   if (!isDependency(given)) throw unexpected(subject, given, 'a token, a class or another dependency');
 }
 
 export function checkDependencies(given: readonly unknown[], subject: string): void {
   if (!Array.isArray(given)) throw unexpected(`The deps of ${subject}`, given, 'an array');
-  const bad = given.findIndex((dependency) => !isDependency(dependency));
+  const bad = given.findIndex(isNoDependency);
   if (bad >= 0) checkDependency(given[bad], `Dependency ${bad} of ${subject}`);
 }
 

@@ -51,7 +51,7 @@ function validate(given: unknown, schema: StandardSchema): Conversion {
   }
   if ('then' in result) {
     result.then(undefined, () => {});
-    return { complaint: 'has an async schema, and parameters are checked synchronously' };
+    return { complaint: 'has a schema that is async or has thrown, and parameters are checked synchronously' };
   }
   if (!result.issues) return { value: result.value };
   const places = result.issues

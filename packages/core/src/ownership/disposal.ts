@@ -1,4 +1,5 @@
 import { BarbicanError, lines, messageOf } from '../errors/barbican-error';
+import { closeSlot, type OwnedInstance } from './owned-instance';
 import { CleanupCallback, DISPOSED, DISPOSING, Owner, type Cleanup } from './owner';
 
 /** What one disposer threw, and whose it was. */
@@ -33,10 +34,38 @@ export function isCalledFromDisposerIn(owner: Owner): boolean {
 /** Disposes all that `root` owns, consumers first. A disposer that fails adds to `errors`, and does not stop the rest. */
 export function dispose(root: Owner, errors: DisposerError[]): PendingDisposal {
   if (root.state >= DISPOSING) return joinDisposal(root);
+  const { parent, entries } = root;
   root.state = DISPOSING;
-  root.parent?.addBusy(1);
-  root.parent?.remove(root);
-  return drain(root, root, errors);
+  parent?.addBusy(1);
+  parent?.remove(root);
+  // The usual scope is a list of instances with nothing but a disposer each, and needs no more than this loop.
+  while (entries !== undefined && entries.length > 0 && root.order === undefined && root.busy === 0) {
+    const entry = entries[entries.length - 1]!;
+    if (!entry.isPlain) break;
+    entries.pop();
+    const pending = callDisposer(entry as OwnedInstance, root, errors);
+    if (pending) return drainAfter(pending, root, root, errors);
+  }
+  return entries?.length || root.busy > 0 ? drain(root, root, errors) : finish(root);
+}
+
+function callDisposer(entry: OwnedInstance, owner: Owner, errors: DisposerError[]): PendingDisposal {
+  const outer = running;
+  try {
+    running = owner;
+    const result = entry.disposer!(entry.raw);
+    if (result !== undefined && isThenable(result)) return takeStepsAfter(result, entry, [closeSlot], owner, errors);
+  } catch (error) {
+    note(error, entry, errors);
+  } finally {
+    running = outer;
+  }
+  return void closeSlot(entry);
+}
+
+function finish(root: Owner): undefined {
+  root.markDisposed();
+  root.parent?.addBusy(-1);
 }
 
 function joinDisposal(root: Owner): PendingDisposal {
@@ -51,8 +80,8 @@ function drain(root: Owner, owner: Owner, errors: DisposerError[]): PendingDispo
     if (owner.busy > 0) return drainAfter(owner.nextChange(), root, owner, errors);
     const entry = owner.takeLast();
     if (entry === undefined) {
+      if (owner === root) return finish(root);
       owner.markDisposed();
-      if (owner === root) return void root.parent?.addBusy(-1);
       owner = owner.parent!;
     } else if (entry instanceof Owner) {
       entry.state = DISPOSING;
@@ -88,20 +117,15 @@ function takeSteps(entry: Cleanup, steps: Steps, owner: Owner, errors: DisposerE
 }
 
 async function takeStepsAfter(
-  wait: PromiseLike<unknown>,
+  wait: unknown,
   entry: Cleanup,
   steps: Steps,
   owner: Owner,
   errors: DisposerError[],
 ): Promise<void> {
-  try {
-    await wait;
-  } catch (error) {
-    note(error, entry, errors);
-  }
+  await Promise.resolve(wait).catch((error) => note(error, entry, errors));
   while (owner.busy > 0) await owner.nextChange();
-  const pending = takeSteps(entry, steps, owner, errors);
-  if (pending) await pending;
+  return takeSteps(entry, steps, owner, errors);
 }
 
 function note(error: unknown, { label }: Cleanup, errors: DisposerError[]): void {

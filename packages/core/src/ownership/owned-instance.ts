@@ -2,7 +2,9 @@ import { disposerOf, isObject } from '../decorators/disposer';
 import type { Method } from '../decorators/record';
 import { destroyMethodsOf, methodOn } from '../decorators/reflection';
 import { BarbicanError } from '../errors/barbican-error';
+import type { Hook } from '../model/component';
 import type { Binding, Node } from '../planning/plan';
+import type { Points } from '../registration/extensions';
 import { NONE } from '../registration/model';
 import { markAsOwned } from './marks';
 import type { Cleanup, Owner } from './owner';
@@ -13,8 +15,7 @@ export type DisposalMode = 'all' | 'hooks' | undefined;
 type Step = (instance: OwnedInstance) => unknown;
 
 const callDisposer: Step = ({ raw }) => disposerOf(raw as object)?.call(raw);
-const closeSlot: Step = ({ slot, value }) => slot?.close(value);
-const USUAL_STEPS = [callDisposer, closeSlot];
+export const closeSlot: Step = ({ slot, value }) => slot?.close(value);
 
 /** An instance in its owner's list. */
 export class OwnedInstance implements Cleanup {
@@ -22,13 +23,13 @@ export class OwnedInstance implements Cleanup {
   sequence = -1;
   first = false;
   needed: boolean;
-  /** Where it is shared from. Whoever asks there after its disposal is refused. */
-  slot: { close(value: unknown): void } | undefined = undefined;
 
   /**
    * @param raw - the instance without its wrappers.
    * @param value - what its consumers got.
    * @param isCreated - whether it was completed, and so is one that `destroyed` listeners are notified of.
+   * @param slot - where it is shared from. Whoever asks there after its disposal is refused.
+   * @param disposer - calls its disposer, if that is all there is to do. Compiled code has one for each class.
    */
   constructor(
     private readonly node: Node,
@@ -36,6 +37,8 @@ export class OwnedInstance implements Cleanup {
     readonly value: unknown,
     private readonly mode: DisposalMode,
     private readonly isCreated: boolean,
+    public slot?: { close(value: unknown): void },
+    readonly disposer?: (raw: unknown) => unknown,
   ) {
     this.needed = mode !== undefined;
   }
@@ -48,25 +51,31 @@ export class OwnedInstance implements Cleanup {
     return this.node.label;
   }
 
+  /** A listener or a hook that is added later drops the plan. */
+  get isPlain(): boolean {
+    return this.disposer !== undefined && this.node.binding.node === this.node;
+  }
+
   /** Each `@OnDestroy` method, each `onDestroy` hook, the disposer, then each listener. No method runs twice. */
   steps(): readonly Step[] {
-    const { node, raw, mode } = this;
-    const listeners = this.isCreated ? node.binding.registry.extensions.get('destroyed') : NONE;
-    const methods = mode === 'all' ? destroyMethods(node, raw) : NONE;
-    const hooks = mode ? node.binding.model.onDestroy : NONE;
-    if (listeners.length + methods.length + hooks.length === 0) return mode === 'all' ? USUAL_STEPS : NONE;
+    const { node, mode } = this;
+    const { model, registry } = node.binding;
+    const listeners = this.isCreated ? registry.extensions.get('destroyed') : NONE;
+    const methods = mode === 'all' ? destroyMethods(node, this.raw) : NONE;
+    const hooks = mode ? model.onDestroy : NONE;
+    if (listeners.length + methods.length + hooks.length === 0)
+      return mode === 'all' ? [callDisposer, closeSlot] : NONE;
     return this.allSteps(methods, hooks, listeners);
   }
 
   private allSteps(
     methods: readonly Method[],
-    hooks: readonly ((raw: unknown) => unknown)[],
-    listeners: readonly ((event: { component: Binding['model']; instance: unknown }) => unknown)[],
+    hooks: readonly Hook[],
+    listeners: readonly Points['destroyed'][],
   ): Step[] {
     const { node, raw, value, mode } = this;
     const called = new Set<unknown>();
-    const once = (method: (() => unknown) | undefined): unknown =>
-      called.size < called.add(method).size ? method?.call(raw) : undefined;
+    const once = (method?: () => unknown): unknown => called.size < called.add(method).size && method?.call(raw);
     return [
       ...methods.map((method) => () => once(methodOn(raw, method))),
       ...hooks.map((hook) => () => hook(raw)),

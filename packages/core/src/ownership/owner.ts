@@ -10,6 +10,8 @@ export const DISPOSED = 3;
 export interface Entry extends Ordered {
   /** Whether there is something to dispose in it. One that only notifies listeners does not keep its owner alive. */
   readonly needed: boolean;
+  /** Whether it is an instance with a disposer and nothing more. */
+  readonly isPlain?: boolean;
 }
 
 /** An entry that is no owner. */
@@ -28,6 +30,7 @@ export interface Cleanup extends Entry {
  * other time it is garbage as soon as its users are.
  */
 export class Owner implements Entry {
+  declare readonly isPlain: undefined;
   entries: (Owner | Cleanup)[] | undefined = undefined;
   index = -1;
   sequence = -1;
@@ -36,6 +39,8 @@ export class Owner implements Entry {
   busy = 0;
   /** What its list has to be sorted by, if anything. */
   order: 'sequence' | 'dependency' | undefined = undefined;
+  /** The scope or container that it disposes for, which lets go of its instances afterwards. */
+  scope: { clear(): void } | undefined = undefined;
   private isSorted = false;
   private completed = 0;
   private waiters: (() => void)[] | undefined = undefined;
@@ -107,7 +112,7 @@ export class Owner implements Entry {
 
   /** Counts work that starts or stops, here and in every ancestor. */
   addBusy(change: number): void {
-    if ((this.busy += change) === 0) this.wake();
+    if ((this.busy += change) === 0 && this.waiters !== undefined) this.wake();
     for (let owner = this.parent; owner; owner = owner.parent) if ((owner.busy += change) === 0) owner.wake();
   }
 
@@ -118,7 +123,8 @@ export class Owner implements Entry {
 
   markDisposed(): void {
     this.state = DISPOSED;
-    this.wake();
+    this.scope?.clear();
+    if (this.waiters !== undefined) this.wake();
   }
 
   protected list(entry: Owner | Cleanup): void {
@@ -138,7 +144,7 @@ export class Owner implements Entry {
   }
 
   private wake(): void {
-    if (this.waiters !== undefined) for (const resolve of this.waiters.splice(0)) resolve();
+    this.waiters?.splice(0).forEach((resolve) => resolve());
   }
 
   /** Lists `owner` in its parent, and so on upwards. One that is being built is listed when it is complete. */

@@ -243,7 +243,7 @@ export class Node implements Links {
   /** Whether an instance may need an owner even if it has no disposer. */
   get isAlwaysTracked(): boolean {
     const { externallyOwned, onDestroy, lifecycleMethods } = this.binding.model;
-    return this.source.kind !== 'class' || externallyOwned || onDestroy.length + lifecycleMethods.length > 0;
+    return externallyOwned || onDestroy.length + lifecycleMethods.length > 0;
   }
 
   /** A singleton that exists has nothing left to build, whatever is registered after it. */

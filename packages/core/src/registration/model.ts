@@ -46,6 +46,8 @@ export const FIXED_LIFESTYLE: Partial<Record<Source['kind'], LifestyleName>> = {
 export class Model implements ComponentModel {
   services: readonly Key[];
   readonly name: string | undefined;
+  /** Whether it serves a whole generic family, and so is never built itself. */
+  readonly isOpen: boolean;
   precedence: ComponentInfo['precedence'];
   source!: Source;
   implementation: Class | undefined;
@@ -73,6 +75,7 @@ export class Model implements ComponentModel {
     readonly typeArguments?: readonly unknown[],
   ) {
     this.services = typeArguments ? recipe.services.map((key) => this.close(key)) : recipe.services;
+    this.isOpen = !typeArguments && isFamily(recipe.services[0]);
     this.name = recipe.name;
     this.precedence = recipe.precedence;
     this.reset(recipe.source, recipe.deps);
@@ -89,11 +92,6 @@ export class Model implements ComponentModel {
   get label(): string {
     if (this.source.kind !== 'class') return nameOf(this.services[0] ?? this.recipe.services[0]!);
     return nameOf(this.source.type) + (this.typeArguments ? argumentList(this.typeArguments) : '');
-  }
-
-  /** Whether it serves a whole generic family, and so is never built itself. */
-  get isOpen(): boolean {
-    return !this.typeArguments && isFamily(this.services[0]);
   }
 
   /** In a component made from an open one, a generic family stands for its member with the same arguments. */
@@ -162,14 +160,14 @@ export class Model implements ComponentModel {
     const constructs = source.kind === 'class';
     this.source = source;
     this.implementation = implementationOf(source, this.recipe.services[0]!);
-    this.dependencies = deps ?? (constructs ? signatureOf(source.type).dependencies : NONE);
     this.fields = this.wrappers = this.onCreate = this.onDestroy = this.lifecycleMethods = NONE;
     this.parameters = this.origins = this.overrides = this.annotations = NO_ENTRIES;
     this.externallyOwned = source.kind === 'instance' || source.kind === 'supplied';
     const lineage = lineageOf(this.implementation);
     const last = lineage[lineage.length - 1];
-    const declared = last && last.type === this.implementation ? last.record.identity?.lifestyle : undefined;
-    this.lifestyle = declared ?? this.lifestyle;
+    const own = last && last.type === this.implementation ? last.record : undefined;
+    this.dependencies = deps ?? (constructs ? (own?.deps ?? signatureOf(source.type).dependencies) : NONE);
+    this.lifestyle = own?.identity?.lifestyle ?? this.lifestyle;
     if (last) applyDecorators(this, lineage, constructs);
     this.lifestyle = FIXED_LIFESTYLE[source.kind] ?? this.recipe.lifestyle ?? this.lifestyle;
   }

@@ -57,6 +57,15 @@ export const Component = {
   },
 };
 
+/** The recipe of a class that is registered by itself. Most are, so the usual one needs no builder. */
+export function recipeOf(type: Class): Recipe {
+  const record = recordOf(type);
+  if (record?.identity?.provides.length) return new Builder([type]).toRecipe();
+  const source: Source = { kind: 'class', type };
+  const name = record?.identity?.name;
+  return { services: [type], name, precedence: 'normal', source, deps: undefined, lifestyle: undefined, options: NONE };
+}
+
 export class Builder {
   private source: Source | undefined = undefined;
   private deps: readonly Dependency[] | undefined = undefined;
@@ -84,7 +93,7 @@ export class Builder {
 
   implementedBy(type: Class, deps?: readonly Dependency[]): this {
     if (!isClass(type)) throw unexpected(`The implementation of ${this.subject}`, type, 'a class');
-    return this.from({ kind: 'class', type }, deps === undefined ? deps : checkArguments(type, deps, nameOf(type)));
+    return this.from({ kind: 'class', type }, deps === undefined ? deps : checkArguments(type, deps));
   }
 
   instance(value: unknown): this {

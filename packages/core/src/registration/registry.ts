@@ -7,7 +7,7 @@ import { Classes, type Registrable } from './classes';
 import { Extensions } from './extensions';
 import { callEach, Journal } from './journal';
 import { exactly, Model, NONE } from './model';
-import { Builder, Component } from './registration';
+import { Builder, Component, recipeOf } from './registration';
 
 /** What the registry needs from whoever plans its components. */
 export interface RegistryObserver {
@@ -78,8 +78,9 @@ export class Registry {
 
   register(items: readonly Registrable[]): void {
     this.journal.atomically(() => {
-      for (const item of items) {
-        if (Array.isArray(item) || item instanceof Classes) this.register([...item]);
+      for (let index = 0; index < items.length; index++) {
+        const item = items[index];
+        if (typeof item === 'object' && (Array.isArray(item) || item instanceof Classes)) this.register([...item]);
         else this.add(this.build(item, 'An argument of register()'));
       }
     });
@@ -101,13 +102,14 @@ export class Registry {
 
   /** Makes the model of a registration, with every contributor applied. */
   build(item: unknown, subject: string): Model {
-    const builder = isClass(item) ? new Builder([item]) : item;
-    if (!(builder instanceof Builder)) throw unexpected(subject, item, 'a class or a registration');
-    return this.contributed(new Model(builder.toRecipe()));
+    if (isClass(item)) return this.contributed(new Model(recipeOf(item)));
+    if (item instanceof Builder) return this.contributed(new Model(item.toRecipe()));
+    throw unexpected(subject, item, 'a class or a registration');
   }
 
   contributed(model: Model): Model {
-    for (const option of this.extensions.contributors()) model.apply(option);
+    const options = this.extensions.contributors();
+    for (let index = 0; index < options.length; index++) model.apply(options[index]!);
     return model;
   }
 
@@ -118,7 +120,9 @@ export class Registry {
       for (const key of model.services) this.unlist(model, key);
       this.drop(model);
     });
-    for (const key of model.services) this.list(model, key, positions?.get(key));
+    const { services } = model;
+    for (let index = 0; index < services.length; index++)
+      this.list(model, services[index]!, positions?.get(services[index]!));
     this.observer.changed(model);
     const listeners = this.extensions.get('registered');
     if (listeners.length > 0) this.journal.onSuccess(() => callEach(listeners, (tell) => tell({ component: model })));

@@ -4,7 +4,7 @@ import { singleton } from '../lifestyles/lifestyle';
 import type { Consumer } from '../planning/consumer';
 import { Binding, type Node, type RootPlan } from '../planning/plan';
 import type { Planner } from '../planning/planner';
-import { EntryPoint } from './entry-point';
+import { EntryPoint } from '../execution/entry-point';
 
 /** An entry point lasts as long as the plan of its component, so an unrelated registration does not make hot code cold. */
 const byNode = new WeakMap<Node, EntryPoint>();

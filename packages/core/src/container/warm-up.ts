@@ -2,14 +2,14 @@ import { BarbicanError, lines } from '../errors/barbican-error';
 import { singleton } from '../lifestyles/lifestyle';
 import type { Node } from '../planning/plan';
 import { exactly } from '../registration/model';
-import { openGraph, type Construction } from './construction';
-import { reject, toPromise } from './entry-point';
+import { openGraph, type Construction } from '../execution/construction';
+import { reject, toPromise } from '../execution/entry-point';
 import type { EntryPoints } from './entry-points';
-import { produce } from './interpreter';
-import { checkRoom, nesting } from './nesting';
-import { Pending } from './pending';
-import type { ContainerState } from './scopes';
-import type { InstanceSlot } from './slot';
+import { produce } from '../execution/interpreter';
+import { checkRoom, nesting } from '../execution/nesting';
+import { Pending } from '../execution/pending';
+import type { RootScope } from './root-scope';
+import type { InstanceSlot } from '../execution/slot';
 
 /** The part of `AbortSignal` that warming up uses. */
 export interface Signal {
@@ -20,7 +20,7 @@ export interface Signal {
 }
 
 /** Builds every singleton in one pass. It lets all finish before it reports a failure, so that none is left running. */
-export async function warmUp(container: ContainerState, entryPoints: EntryPoints, signal?: Signal): Promise<void> {
+export async function warmUp(container: RootScope, entryPoints: EntryPoints, signal?: Signal): Promise<void> {
   if (signal?.aborted) throw interrupted([], [], signal);
   const nodes = container.planner.planAll();
   const waits: Promise<unknown>[] = [];
@@ -68,7 +68,7 @@ export async function warmUp(container: ContainerState, entryPoints: EntryPoints
   throw first;
 }
 
-async function resolveAnew(node: Node, container: ContainerState, entryPoints: EntryPoints): Promise<void> {
+async function resolveAnew(node: Node, container: RootScope, entryPoints: EntryPoints): Promise<void> {
   const result = entryPoints.find(exactly(node.binding.model)).resolveMaybeAsync(container, undefined);
   if (!node.binding.slot?.ready) await result;
 }

@@ -5,16 +5,16 @@ import { isClass, createToken } from '../keys/key';
 import { missingParameter } from '../planning/arguments';
 import { unbound } from '../planning/needs';
 import { Model, NONE } from '../registration/model';
-import { assignFields } from './activation';
-import { complete, completeGraph } from './completion';
-import { nest, openGraph } from './construction';
-import { errorOf, Failure } from './failure';
-import { run } from './graph';
-import { gather } from './interpreter';
-import type { ScopeState } from './scopes';
+import { assignFields } from '../execution/activation';
+import { complete } from '../execution/completion';
+import { nest, openGraph, type Caller } from '../execution/construction';
+import { errorOf, Failure } from '../execution/failure';
+import { completeGraph, run } from '../execution/graph';
+import { gather } from '../execution/interpreter';
+import type { ScopeState } from '../execution/scopes';
 
 /** Fills the `@Inject` fields of an object that the container did not build, and does not own. */
-export function injectInto<T extends object>(object: T, scope: ScopeState): T {
+export function injectInto<T extends object>(object: T, scope: ScopeState & Caller): T {
   if (!isObject(object)) throw unexpected('The argument of injectInto()', object, 'an object');
   const type: unknown = Object.getPrototypeOf(object)?.constructor;
   const model = new Model({

@@ -5,16 +5,16 @@ import { BUILDING, DISPOSED, DISPOSING, type Owner } from '../ownership/owner';
 import type { Consumer } from '../planning/consumer';
 import { Binding, MAX_DEPTH, type Deferred } from '../planning/plan';
 import type { Planner } from '../planning/planner';
-import type { Caller, Construction } from './construction';
-import { resolveAsync } from './entry-point';
+import type { Caller, Construction } from '../execution/construction';
+import { resolveAsync } from '../execution/entry-point';
 import { EntryPoints } from './entry-points';
-import { errorOf, failure } from './failure';
+import { errorOf, failure } from '../execution/failure';
 
 /** What a consumer gets for `lazy`, `Resolver` or a custom dependency. */
 export function defer({ dependency }: Deferred, consumer: Construction): unknown {
   for (let owner = consumer.ensureOwner(); owner.order !== 'dependency'; owner = owner.parent!) {
     owner.order = 'dependency';
-    if (owner === consumer.scope) break;
+    if (owner === consumer.scope.owner) break;
   }
   const resolver = new ConsumerResolver(consumer);
   if (dependency.kind === 'custom') return dependency.create(resolver);
