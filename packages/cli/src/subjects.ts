@@ -5,16 +5,15 @@ import type { ComponentDescription, Description, Finding } from '@barbican/core'
  * finding of a facility, has only a path that starts with a label, and several components can have one label.
  */
 export function subjectsIn({ components, errors }: Description): (finding: Finding) => number[] {
-  const listed = new Map<Finding | string, number>();
+  const listed = new Map<Finding, number>();
   const byLabel = new Map<string, ComponentDescription[]>();
   for (const component of components) {
-    for (const index of component.errors)
-      listed.set(errors[index]!, component.id).set(errors[index]!.message, component.id);
+    for (const index of component.errors) listed.set(errors[index]!, component.id);
     if (!byLabel.get(component.label)?.push(component)) byLabel.set(component.label, [component]);
   }
 
   return (finding) => {
-    const known = listed.get(finding) ?? listed.get(finding.message);
+    const known = listed.get(finding);
     if (known !== undefined) return [known];
     const [label = '', next = ''] = finding.path;
     const isNext = (id: number): boolean => components[id]!.label === next || components[id]!.services.includes(next);

@@ -324,6 +324,12 @@ describe('the page of a graph with groups', () => {
     expect(await smallestName()).toBeGreaterThan(10);
   });
 
+  it('can be read with 80 components that nothing divides', async () => {
+    await open(await draw(large(80)));
+    await expectTidy();
+    expect(await smallestName()).toBeGreaterThan(8);
+  });
+
   it('goes by folder where there are no modules, and nests many folders', async () => {
     await open(await draw(parts(20, 3, { modules: false, home: (index) => (index < 10 ? 'src/shop' : 'src/admin') })));
     expect(await titles('')).toEqual(['.', 'admin', 'shop']);

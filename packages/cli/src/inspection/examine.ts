@@ -29,10 +29,12 @@ export async function examine(app: App, request: Request): Promise<Report> {
     if (!isBarbicanError(error)) throw error;
     // The container that the application verified itself still tells where its faults are.
     const verified = error.code === 'VERIFICATION_FAILED' && tracker.lastVerified;
-    const survey = verified ? tracker.describe(verified) : { description: NOTHING, tracked: [] };
-    const thrown = faultsIn(error);
-    const { errors, ...report } = reportOn(survey, thrown, request);
-    return { ...report, description: undefined, errors: errors.slice(-thrown.length), warnings: [] };
+    const survey = verified && tracker.describe(verified);
+    const report =
+      survey && survey.description.errors.length > 0
+        ? reportOn(survey, [], request)
+        : reportOn({ description: NOTHING, tracked: [] }, faultsIn(error), request);
+    return { ...report, description: undefined, warnings: [] };
   }
 
   const survey = tracker.describe(container);

@@ -1,11 +1,14 @@
 import { largest, scaleOf, type Layout, type Size } from './geometry';
-import { openGraphviz } from './graphviz';
+import { openGraphviz, type Graphviz } from './graphviz';
 import type { Scene } from './scenes';
 import { shelve } from './shelves';
 import { tile } from './tiles';
 
 /** The smallest scale at which the names of a layered drawing are easy to read. */
 const READABLE = 0.7;
+
+/** The scale at which names can just be made out. */
+const LEGIBLE = 0.5;
 
 /** A scene with more boxes or arrows than this never comes out readable, so Graphviz is not asked. */
 const MAX_BOXES = 40;
@@ -18,12 +21,7 @@ const BUDGET = 400;
 export async function layOut(scenes: readonly Scene[], sizes: readonly Size[]): Promise<Layout[]> {
   if (sizes.length === 0) return [{ boxes: new Map(), paths: [], frames: [], size: { width: 0, height: 0 } }];
   const graphviz = await openGraphviz(sizes);
-  if (scenes.length === 1) {
-    const [scene] = scenes as [Scene];
-    const whole = graphviz.layered(scene);
-    const mayShelve = scaleOf(whole) < READABLE && scene.frames.length > 1 && whole.boxes.size <= MAX_BOXES;
-    return [mayShelve && scene.arrows.length <= MAX_ARROWS ? largest([whole, shelve(scene, graphviz)]) : whole];
-  }
+  if (scenes.length === 1) return [layOutWhole(scenes[0]!, sizes, graphviz)];
 
   let spent = 0;
   return scenes.map((scene) => {
@@ -33,4 +31,13 @@ export async function layOut(scenes: readonly Scene[], sizes: readonly Size[]): 
     const layout = graphviz.layered(scene);
     return scaleOf(layout) >= Math.min(READABLE, scaleOf(tiled)) ? layout : tiled;
   });
+}
+
+/** A graph that is small, or that nothing divides. One too large for any screen keeps its layers, to be zoomed into. */
+function layOutWhole(scene: Scene, sizes: readonly Size[], graphviz: Graphviz): Layout {
+  const whole = graphviz.layered(scene);
+  if (scaleOf(whole) >= READABLE) return whole;
+  if (scene.frames.length > 1) return largest([whole, shelve(scene, graphviz)]);
+  const tiled = tile(scene, sizes);
+  return scaleOf(whole) < LEGIBLE && scaleOf(tiled) >= LEGIBLE ? tiled : whole;
 }
