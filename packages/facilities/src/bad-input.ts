@@ -1,4 +1,4 @@
-import { BarbicanError, Container } from '@barbican/core';
+import { BarbicanError, Container, type ComponentInfo } from '@barbican/core';
 
 /** A mistake in a call that describes components. */
 export function invalidRegistration(problem: string, remedy: string): BarbicanError {
@@ -29,4 +29,25 @@ export function checkOptions(given: unknown, known: string[], call: string, inva
   if (kindOf(given) !== 'an object') throw invalid(`${call}() got ${kindOf(given)} for its options.`, remedy);
   const unknown = Object.keys(given as object).find((name) => !known.includes(name));
   if (unknown !== undefined) throw invalid(`${call}() has no option "${unknown}".`, remedy);
+}
+
+/** Refuses a time limit that is given, and is not a number above 0. */
+export function checkDuration(given: unknown, option: string, call: string, invalid: typeof invalidArgument): void {
+  if (given === undefined || (typeof given === 'number' && given > 0)) return;
+  throw invalid(
+    `${call}() got ${typeof given === 'number' ? given : kindOf(given)} for ${option}.`,
+    'Pass a number above 0, or Infinity for no limit.',
+  );
+}
+
+/** The error for a component that is not a singleton, though it is what `role` says. */
+export function singletonError(
+  { label, lifestyle }: ComponentInfo,
+  role: string,
+  alternative: string,
+): BarbicanError | undefined {
+  const name = typeof lifestyle === 'string' ? lifestyle : lifestyle.name;
+  if (name === 'singleton') return undefined;
+  const message = `${label} ${role}, but its lifestyle is ${name}.\n  Make it a singleton, ${alternative}.`;
+  return new BarbicanError('INVALID_REGISTRATION', message, { path: [label] });
 }

@@ -1,5 +1,5 @@
 import { setImmediate as tick } from 'node:timers/promises';
-import { Component, Container, Injectable, token } from '@barbican/core';
+import { Component, Container, Injectable, optional, token } from '@barbican/core';
 import { ambient, runInScope } from '@barbican/facilities/node';
 
 const User = token<string>('User');
@@ -50,6 +50,50 @@ it('leaves the scope open, and is DISPOSED once its owner has ended it', async (
 
 it('is NO_SCOPE where no scope is current', () => {
   expect(audit.user).toThrow('NO_SCOPE: ambient(User) was called where no scope is current.');
+});
+
+it('is undefined for an optional key, outside a scope or where the scope was given no value', () => {
+  const Read = token('Read');
+  const read = container
+    .register(Component.for(Read).usingFactory((it) => it, [ambient(optional(User))]))
+    .resolve(Read);
+  expect([read(), runInScope(container.createScope(), read)]).toEqual([undefined, undefined]);
+  expect(runInScope(scopeOf('ada'), read)).toBe('ada');
+});
+
+it('still fails for an optional component whose own dependency was given no value', () => {
+  const [Read, Profile] = [token('Read'), token('Profile')];
+  container.register(
+    Component.for(Profile)
+      .usingFactory((user) => ({ user }), [User])
+      .lifestyle('scoped'),
+    Component.for(Read).usingFactory((it) => it, [ambient(optional(Profile))]),
+  );
+  expect(() => runInScope(container.createScope(), container.resolve(Read))).toThrow(/^NO_SCOPE/);
+});
+
+it('sees the values of the outer scope from an inner one', () => {
+  expect(runInScope(scopeOf('ada').createScope(), audit.user)).toBe('ada');
+});
+
+it('keeps the scope of a generator, whoever iterates over it or ends it', async () => {
+  const seen = [];
+  const events = runInScope(scopeOf('ada'), async function* () {
+    try {
+      for (;;) yield await tick().then(audit.user);
+    } finally {
+      seen.push(audit.user());
+    }
+  });
+  await runInScope(scopeOf('grace'), async () => {
+    for await (const user of events) if (seen.push(user, audit.user()) === 4) break;
+  });
+  expect(seen).toEqual(['ada', 'grace', 'ada', 'grace', 'ada']);
+
+  const [first] = runInScope(scopeOf('ada'), function* () {
+    yield audit.user();
+  });
+  expect(first).toBe('ada');
 });
 
 it('is verified, and is no captive dependency', () => {

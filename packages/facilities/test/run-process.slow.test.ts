@@ -1,27 +1,6 @@
-import { spawn } from 'node:child_process';
-import { once } from 'node:events';
-import { join } from 'node:path';
+import { launchProgram } from './processes';
 
-const children = [];
-afterEach(() => children.splice(0).forEach((child) => child.kill('SIGKILL')));
-
-function launch(mode = '') {
-  const child = spawn(process.execPath, [join(__dirname, 'programs/service.mjs'), mode]);
-  children.push(child);
-  let [stdout, stderr] = ['', ''];
-  child.stdout.on('data', (text) => (stdout += text));
-  child.stderr.on('data', (text) => (stderr += text));
-  const exited = once(child, 'close').then(([code]) => ({ code, stderr, lines: stdout.trim().split('\n') }));
-
-  const printed = async (pattern) => {
-    while (!pattern.test(stdout)) {
-      const early = await Promise.race([once(child.stdout, 'data').then(() => undefined), exited]);
-      if (early) throw new Error(`exited with ${early.code} before printing ${pattern}\n${stderr}`);
-    }
-    return pattern.exec(stdout);
-  };
-  return { child, printed, exited };
-}
+const launch = (mode = '') => launchProgram('service.mjs', [mode]);
 
 it('lets a request in flight finish on SIGTERM, stops in reverse order and exits 0', async () => {
   const { child, printed, exited } = launch();

@@ -1,5 +1,5 @@
 import tty from 'node:tty';
-import { start } from '@barbican/facilities';
+import { Host, start, startable } from '@barbican/facilities';
 import { run } from '@barbican/facilities/node';
 import { coded, gate, idle, never, stage, throwing, untilAborted } from './startable-parts';
 
@@ -23,6 +23,7 @@ it.each([
   ['a signal', () => send('SIGTERM')],
   ['its own AbortSignal', (controller) => controller.abort()],
   ['disposing the container', () => container.dispose()],
+  ['a stop of the host', () => container.resolve(Host).stop()],
 ])('runs until %s, and leaves no listener behind', async (_, end) => {
   const controller = new AbortController();
   const running = run(container.register(service('Db')), { signal: controller.signal });
@@ -97,7 +98,58 @@ it('takes Ctrl-C and its echo from npm for one signal, but not a second press', 
   await running;
 });
 
+it.each([
+  ['host.fail()', () => container.resolve(Host).fail(boom)],
+  ['a run method', (work) => work.fail(boom)],
+  ['a run method, during a stop', (work) => (send('SIGTERM'), work.fail(boom))],
+])('stops, disposes and rejects with HOST_FAILED after a failure in %s', async (_, fail) => {
+  const printed = jest.spyOn(console, 'error');
+  const work = gate();
+  const loop = (_, signal) => Promise.race([work(), untilAborted(signal).catch(idle)]);
+  const running = run(container.register(service('Db').with(startable({ run: loop }))));
+  await idle();
+  fail(work);
+  await expect(running).rejects.toMatchObject({ code: 'HOST_FAILED', cause: boom });
+  expect([log, process.exitCode, printed.mock.calls]).toEqual([wholeLife, 1, []]);
+});
+
+describe('past its deadline', () => {
+  /** Resolves with what was printed before the exit. */
+  async function exitOf(begin) {
+    const printed = jest.spyOn(console, 'error').mockImplementation(() => {});
+    const exited = new Promise((resolve) => jest.spyOn(process, 'exit').mockImplementation(resolve));
+    const running = run(container, { deadlineMs: 100 }).catch(() => {});
+    await idle();
+    begin();
+    expect(await exited).toBe(1);
+    const messages = printed.mock.calls.map(([error]) => error.message);
+    hang.open();
+    await running;
+    await new Promise((resolve) => process.exit.mockImplementation(resolve) && setTimeout(resolve, 5000).unref());
+    return messages;
+  }
+
+  let hang;
+  beforeEach(() => (hang = gate()));
+
+  it('names the stop that hangs, what has not had its turn, and the failures so far', async () => {
+    container.register(service('Db'), service('Queue', ['Db'], { stop: hang }));
+    container.register(service('Web', ['Queue'], { stop: throwing(new Error('stuck')) }));
+    expect(await exitOf(() => container.resolve(Host).fail(boom))).toEqual([
+      expect.stringMatching(/^HOST_FAILED.*boom/),
+      expect.stringMatching(/^STOP_FAILED: Web failed to stop: stuck/),
+      expect.stringMatching(/100 ms \(deadlineMs\)\.\s+It was waiting for Queue\.\s+Not stopped: Db\./),
+    ]);
+  });
+
+  it('says so when it is the disposal that hangs', async () => {
+    container.register(service('Db').onDestroy(hang));
+    expect(await exitOf(() => send('SIGTERM'))).toEqual([expect.stringMatching('waiting for the disposal')]);
+  });
+});
+
 it('checks its arguments before it touches the container', async () => {
   await expect(run(container, { timeout: 1 })).rejects.toEqual(coded('INVALID_ARGUMENT', 'run() has no option'));
+  await expect(run(container, { deadlineMs: -1 })).rejects.toEqual(coded('INVALID_ARGUMENT', '-1 for deadlineMs'));
   await expect(start(container)).resolves.toBeDefined();
 });

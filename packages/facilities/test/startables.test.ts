@@ -459,7 +459,9 @@ describe('bad input', () => {
   it.each([
     [() => startable('listen'), 'got a string for its options'],
     [() => startable({ begin: 'listen' }), 'has no option "begin"'],
-    [() => startable({ stop: () => {} }), 'name for "stop", but got a function'],
+    [() => startable({ stop: true }), 'name or a function for "stop", but got a boolean'],
+    [() => startable({ after: 'everything' }), 'for "after", but got a string'],
+    [() => startable({ after: [undefined] }), 'but got undefined in its list'],
     [() => Startable(class {}), 'with the parentheses'],
     [() => container.register(plain('A').with(startable)), 'startable()'],
   ])('refuses %s', (call, message) => {

@@ -1,9 +1,12 @@
-import { BarbicanError, defineDependency, dependencyName, isDependency } from '@barbican/core';
+import { BarbicanError, defineDependency, dependencyName, isDependency, isKey } from '@barbican/core';
 import type { Dependency, Scope } from '@barbican/core';
 import { invalidArgument, invalidRegistration, kindOf } from '../bad-input';
-import { currentScope } from './current-scope';
+import { bindMethods, currentScope } from './current-scope';
 
-/** Calls `work` with `scope` as the current scope, for it and for everything that it starts. Disposes nothing. */
+/**
+ * Calls `work` with `scope` as the current scope, for it and for everything that it starts. If it returns a generator,
+ * that keeps the scope too, whoever iterates over it. Disposes nothing.
+ */
 export function runInScope<T>(scope: Scope, work: () => T): T {
   if (typeof scope?.provide !== 'function' || typeof work !== 'function') {
     throw invalidArgument(
@@ -11,10 +14,14 @@ export function runInScope<T>(scope: Scope, work: () => T): T {
       'Call it as runInScope(container.createScope(), () => …).',
     );
   }
-  return currentScope.run(scope, work);
+  const result = currentScope.run(scope, work);
+  return isGenerator(result) ? bindMethods(result, ['next', 'return', 'throw'], scope) : result;
 }
 
-/** A `() => T` that resolves `dependency` in the current scope at each call, so that a singleton may hold it. */
+/**
+ * A `() => T` that resolves `dependency` in the current scope at each call, so that a singleton may hold it. With
+ * `optional(key)`, it gives `undefined` outside a scope, or where the scope was given no value.
+ */
 export function ambient<T>(dependency: Dependency<T>): Dependency<() => T> {
   if (!isDependency(dependency)) {
     throw invalidRegistration(
@@ -24,8 +31,10 @@ export function ambient<T>(dependency: Dependency<T>): Dependency<() => T> {
   }
 
   const name = `ambient(${dependencyName(dependency)})`;
+  const isOptional = !isKey(dependency) && dependency.kind === 'optional';
   const read = (): T => {
     const scope = currentScope.getStore();
+    if (isOptional) return (scope && resolveIfGiven(scope, dependency)) as T;
     if (scope) return scope.resolve(dependency);
     throw new BarbicanError(
       'NO_SCOPE',
@@ -35,4 +44,20 @@ export function ambient<T>(dependency: Dependency<T>): Dependency<() => T> {
     );
   };
   return defineDependency({ name, targets: [{ dependency, captive: false }], create: () => read });
+}
+
+function resolveIfGiven<T>(scope: Scope, dependency: Dependency<T>): T | undefined {
+  try {
+    return scope.resolve(dependency);
+  } catch (error) {
+    // A longer path means that the component exists, and that something it needs is missing.
+    const { code, path } = Object(error) as BarbicanError;
+    if (code === 'NO_SCOPE' && path.length === 1) return undefined;
+    throw error;
+  }
+}
+
+function isGenerator<T>(given: T): given is T & object {
+  const tag = (given as Partial<Record<symbol, unknown>> | undefined)?.[Symbol.toStringTag];
+  return tag === 'AsyncGenerator' || tag === 'Generator';
 }

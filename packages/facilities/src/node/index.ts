@@ -1,4 +1,6 @@
 export { ambient, runInScope } from './ambient';
 export { installersIn } from './installers';
-export { run } from './run';
+export { jobOf } from './job';
+export { run, type RunOptions } from './run';
 export { scan, type ScanOptions } from './scan';
+export { WebServer } from './web-server';

@@ -1,9 +1,20 @@
 import { constants } from 'node:os';
 import { isatty } from 'node:tty';
 import { BarbicanError, type Container } from '@barbican/core';
+import { checkDuration, invalidArgument } from '../bad-input';
 import { combine } from '../failures';
-import { AbortError, answers, TimeoutError, within } from '../startables/deadline';
-import { settingsOf, start, type StartOptions } from '../startables/start';
+import { AbortError, answers, LONGEST_DELAY, TimeoutError, within } from '../startables/deadline';
+import { settingsOf, startWatched, type StartOptions } from '../startables/start';
+import type { Supervisor } from '../startables/supervisor';
+
+/** How to run a process. */
+export interface RunOptions extends StartOptions {
+  /**
+   * The time for the whole shutdown. Past it, the process names what is unfinished and exits with 1. With it, the
+   * process also exits after a shutdown that was in time, even if a timer or a socket is left open. Default: no limit.
+   */
+  readonly deadlineMs?: number;
+}
 
 const SIGNALS = ['SIGINT', 'SIGTERM'] as const;
 type Signal = (typeof SIGNALS)[number];
@@ -11,26 +22,45 @@ type Signal = (typeof SIGNALS)[number];
 /** A terminal sends Ctrl-C to the whole process group, and `npm run` then passes its own copy on. */
 const ECHO_MS = 250;
 
+/** How long the code after `await run()` has, when something would keep the process from exiting by itself. */
+const EXIT_GRACE_MS = 100;
+
 /**
- * Starts the container, waits for SIGINT or SIGTERM, then stops and disposes it. `options.signal` and disposing the
- * container end the wait too. A second signal ends the process at once. A failure sets the exit code, and rejects.
+ * Starts the container, waits for SIGINT or SIGTERM, then stops and disposes it. The wait also ends when the host stops
+ * or fails, when `options.signal` fires, and when the container is disposed. A second signal ends the process at once.
+ * A failure sets the exit code, and rejects.
  */
-export async function run(container: Container, options: StartOptions = {}): Promise<void> {
-  const { timeoutMs, signal } = settingsOf('run', container, options);
-  const ending = new AbortController();
-  const ended = new Promise((resolve) => ending.signal.addEventListener('abort', resolve));
-  const end = (why: string): void => ending.abort(new AbortError(why));
-  const onAbort = (): void => ending.abort(signal!.reason);
+export async function run(container: Container, options: RunOptions = {}): Promise<void> {
+  const { timeoutMs, signal } = settingsOf('run', container, options, ['deadlineMs']);
+  const { deadlineMs } = options;
+  checkDuration(deadlineMs, 'deadlineMs', 'run', invalidArgument);
 
   const errors: unknown[] = [];
-  const stopListening = onSignals((name) => end(`the process got ${name}`));
+  let supervisor: Supervisor | undefined;
+  let deadline: NodeJS.Timeout | undefined;
+  const ending = new AbortController();
+  const ended = new Promise((resolve) => ending.signal.addEventListener('abort', resolve));
+  const end = (reason: unknown): void => {
+    ending.abort(reason);
+    if (deadlineMs === undefined || deadlineMs > LONGEST_DELAY) return;
+    deadline ??= setTimeout(() => exitLate(deadlineMs, errors, supervisor), deadlineMs);
+  };
+  const watch = (watched: Supervisor): void => {
+    const { halted } = watched.sequence;
+    supervisor = watched;
+    supervisor.isWatched = true;
+    halted.addEventListener('abort', () => end(halted.reason));
+  };
+
+  const onAbort = (): void => end(signal!.reason);
+  const stopListening = onSignals((name) => end(new AbortError(`the process got ${name}`)));
   signal?.addEventListener('abort', onAbort);
   if (signal?.aborted) onAbort();
   try {
-    container.beforeDispose(() => end('the container is being disposed'));
-    const host = await start(container, { timeoutMs, signal: ending.signal });
+    container.beforeDispose(() => end(new AbortError('the container is being disposed')));
+    const host = await startWatched(container, { timeoutMs, signal: ending.signal }, watch);
     await ended;
-    await host.stop();
+    await host.stop().finally(() => supervisor!.hasFailed && errors.push(supervisor!.failure()));
   } catch (error) {
     if (!wasOnlyCalledOff(error, ending.signal)) errors.push(error);
   }
@@ -42,12 +72,30 @@ export async function run(container: Container, options: StartOptions = {}): Pro
   });
   signal?.removeEventListener('abort', onAbort);
   stopListening();
+  clearTimeout(deadline);
+  if (deadlineMs !== undefined) setTimeout(() => process.exit(), EXIT_GRACE_MS).unref();
 
   if (errors.length === 0) return;
   process.exitCode ||= 1;
   // Only one error can be thrown, and the first is the reason for the rest.
   for (const later of errors.slice(1)) console.error(later);
   throw errors[0];
+}
+
+/** Says what went wrong so far and what the shutdown is waiting for, and ends the process. */
+function exitLate(deadlineMs: number, errors: readonly unknown[], supervisor: Supervisor | undefined): void {
+  const isStopping = supervisor?.state === 'stopping';
+  for (const error of isStopping ? supervisor!.errorsSoFar() : errors) console.error(error);
+
+  const { busy = [], waiting = [] } = isStopping ? supervisor!.sequence.unfinished : {};
+  const awaited = !isStopping ? 'the disposal of the container' : busy.join(', ') || 'jobs in flight';
+  const lines = [
+    `the shutdown did not finish in ${deadlineMs} ms (deadlineMs).`,
+    `It was waiting for ${awaited}.`,
+    ...(waiting.length > 0 ? [`Not stopped: ${waiting.join(', ')}.`] : []),
+  ];
+  console.error(new BarbicanError('STOP_FAILED', lines.join('\n  '), { path: busy.slice(0, 1) }));
+  process.exit(1);
 }
 
 /** Passes on the first signal and exits on the second. Keeps the process alive until the returned function is called. */

@@ -1,5 +1,5 @@
 /** `setTimeout` takes a longer delay for 1 ms. */
-const LONGEST_DELAY = 2 ** 31 - 1;
+export const LONGEST_DELAY = 2 ** 31 - 1;
 
 export class AbortError extends Error {
   override readonly name = 'AbortError';
@@ -11,7 +11,9 @@ export class TimeoutError extends Error {
 
 /** Whether `error` is only the answer to `signal`, rather than a failure of its own. */
 export function answers(error: unknown, signal: AbortSignal): boolean {
-  return signal.aborted && (error === signal.reason || (error as Error | undefined)?.name === 'AbortError');
+  if (!signal.aborted) return false;
+  const { name, cause } = Object(error) as Partial<Error>;
+  return error === signal.reason || name === 'AbortError' || (cause !== undefined && cause === signal.reason);
 }
 
 /** Settles as `work` does, unless time runs out or `signal` fires first. Leaves no timer and no stray rejection. */
@@ -29,5 +31,16 @@ export async function within<T>(timeoutMs: number, work: Promise<T>, signal?: Ab
   } finally {
     clearTimeout(timer);
     signal?.removeEventListener('abort', onAbort);
+  }
+}
+
+/** As `within`, and gives `work` a signal that fires when its time is up. */
+export async function withinTime<T>(timeoutMs: number, work: (signal: AbortSignal) => Promise<T>): Promise<T> {
+  const controller = new AbortController();
+  try {
+    return await within(timeoutMs, work(controller.signal));
+  } catch (error) {
+    if (error instanceof TimeoutError) controller.abort(error);
+    throw error;
   }
 }

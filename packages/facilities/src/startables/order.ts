@@ -7,7 +7,7 @@ export interface Stage {
   readonly after: readonly Stage[];
 }
 
-type Edges = Inspection['dependencies'];
+export type Edges = Inspection['dependencies'];
 
 /** Which edges count. Inside a cycle the next rule applies: deferred edges give way first, then fields, then all. */
 const RULES: readonly ((edge: Edges[number]) => boolean)[] = [

@@ -1,6 +1,7 @@
 import type { Container } from '@barbican/core';
-import { checkContainer, checkOptions, invalidArgument, kindOf } from '../bad-input';
-import { Supervisor, type Host } from './host';
+import { checkContainer, checkDuration, checkOptions, invalidArgument, kindOf } from '../bad-input';
+import { ContainerHost, type Host } from './host';
+import type { Supervisor } from './supervisor';
 
 /** How to start and stop a container. */
 export interface StartOptions {
@@ -10,42 +11,39 @@ export interface StartOptions {
   readonly signal?: AbortSignal;
 }
 
-const runs = new WeakMap<Container, { supervisor: Supervisor; host: Promise<Host> }>();
+type Settings = StartOptions & { timeoutMs: number };
 
 /**
  * Verifies the container, builds its singletons, validates the environment, and starts each startable after those that
  * it depends on. If that fails, what has started is stopped. Until the host is stopped, a second call gives the same one.
  */
 export async function start(container: Container, options: StartOptions = {}): Promise<Host> {
-  const { timeoutMs, signal } = settingsOf('start', container, options);
-  for (let run = runs.get(container); run; run = runs.get(container)) {
-    const { halted, stopped } = run.supervisor.sequence;
-    if (!halted.aborted) return run.host;
-    await stopped;
-  }
+  return startWatched(container, settingsOf('start', container, options));
+}
 
-  const supervisor = new Supervisor(container, timeoutMs);
-  void supervisor.sequence.stopped.then(() => runs.delete(container));
-  const host = supervisor.start(signal);
-  runs.set(container, { supervisor, host });
+/** As `start`. `watch` is given the supervisor before it is waited for. */
+export async function startWatched(
+  container: Container,
+  { timeoutMs, signal }: Settings,
+  watch?: (supervisor: Supervisor) => void,
+): Promise<Host> {
+  let host = ContainerHost.of(container);
+  while (host.supervisor?.state === 'stopping') {
+    await host.supervisor.sequence.stopped;
+    host = ContainerHost.of(container);
+  }
+  if (!host.supervisor || host.supervisor.state === 'stopped') host = ContainerHost.forRun(container, timeoutMs);
+  watch?.(host.supervisor!);
+  await host.supervisor!.start(signal);
   return host;
 }
 
-/** Checks the arguments of `call`, and fills in the defaults. */
-export function settingsOf(
-  call: string,
-  container: Container,
-  options: StartOptions,
-): StartOptions & { timeoutMs: number } {
+/** Checks the arguments of `call`, and fills in the defaults. `more` names the options that it has beside these. */
+export function settingsOf(call: string, container: Container, options: StartOptions, more: string[] = []): Settings {
   checkContainer(container, call);
-  checkOptions(options, ['timeoutMs', 'signal'], call, invalidArgument);
+  checkOptions(options, ['timeoutMs', 'signal', ...more], call, invalidArgument);
   const { timeoutMs = 30_000, signal } = options;
-  if (typeof timeoutMs !== 'number' || !(timeoutMs > 0)) {
-    throw invalidArgument(
-      `${call}() got ${typeof timeoutMs === 'number' ? timeoutMs : kindOf(timeoutMs)} for timeoutMs.`,
-      'Pass a number above 0, or Infinity for no limit.',
-    );
-  }
+  checkDuration(timeoutMs, 'timeoutMs', call, invalidArgument);
   if (signal !== undefined && typeof signal?.addEventListener !== 'function') {
     throw invalidArgument(`${call}() got ${kindOf(signal)} for signal.`, "Pass an AbortController's signal.");
   }

@@ -1,29 +1,46 @@
-import {
+import { decoratorFrom, defineDependency, dependencyName, isKey } from '@barbican/core';
+import type {
+  Annotation,
   BarbicanError,
-  decoratorFrom,
-  type Annotation,
-  type ComponentInfo,
-  type ComponentOption,
-  type MethodName,
+  ComponentInfo,
+  ComponentOption,
+  Key,
+  MethodName,
+  Wrapper,
 } from '@barbican/core';
-import { checkOptions, invalidRegistration, kindOf } from '../bad-input';
+import { checkOptions, invalidRegistration, kindOf, singletonError } from '../bad-input';
 
 type Member = string | symbol;
 
-/** The methods that start and stop a component. */
+/** What to call in one phase of a component's life: the name of its method, or a function that is given the instance. */
+export type Phase<T = unknown> = MethodName<T> | { call(instance: T, signal: AbortSignal): unknown }['call'];
+
+/** How a component is started and stopped. */
 export interface StartableOptions<T = unknown> {
-  /** Called with an `AbortSignal`, which fires if the start is called off. Default: `start`. */
-  readonly start?: MethodName<T>;
-  /** Called with no arguments. Default: `stop`, if there is one. */
-  readonly stop?: MethodName<T>;
+  /** Called with an `AbortSignal`, which fires if the start is called off. Default: the method `start`. */
+  readonly start?: Phase<T>;
+  /**
+   * Long-running work, called with an `AbortSignal` once the component has started. Stopping fires the signal and
+   * awaits the work, before `stop`. Any other rejection fails the host.
+   */
+  readonly run?: Phase<T>;
+  /** A method gets no arguments. A function's signal fires when its time is up. Default: `stop`, if there is one. */
+  readonly stop?: Phase<T>;
+  /** Starts it after these keys without injecting them, or after every startable that is not itself `'all'`. */
+  readonly after?: readonly Key[] | 'all';
 }
 
-/** What a class must have to be started with the options `O`. */
+const PHASES = ['start', 'run', 'stop'] as const;
+type PhaseName = (typeof PHASES)[number];
+
+/** The methods that a class must have to be started with the options `O`. */
 type Startability<O> = {
-  [K in Extract<keyof O extends never ? 'start' : O[keyof O], Member>]: (...args: never[]) => unknown;
+  [K in Extract<[keyof O & PhaseName] extends [never] ? 'start' : O[keyof O & PhaseName], Member>]: (
+    ...args: never[]
+  ) => unknown;
 };
 
-const Methods: Annotation<StartableOptions> = {
+const Options: Annotation<StartableOptions> = {
   name: 'startable',
   describe: () => true,
   check: (_, component) => lifestyleError(component),
@@ -31,24 +48,59 @@ const Methods: Annotation<StartableOptions> = {
 
 /** Has `start()` start this component after everything that it depends on, and stop it before any of that. */
 export function startable<T = unknown>(options: NoInfer<StartableOptions<T>> = {}): ComponentOption<T> {
-  checkOptions(options, ['start', 'stop'], 'startable', invalidRegistration);
-  const { start, stop } = options as StartableOptions;
-  for (const [option, name] of Object.entries({ start, stop })) {
-    if (name === undefined || typeof name === 'string' || typeof name === 'symbol') continue;
+  const given = checked(options as StartableOptions);
+  return (model) => {
+    // A subclass or a registration may change one option and keep the others.
+    const earlier = model.annotation(Options);
+    const { start = earlier?.start, run = earlier?.run, stop = earlier?.stop, after = earlier?.after } = given;
+    model.annotate(Options, { start, run, stop, after });
+
+    const methods = [start ?? 'start', run, stop ?? 'stop'].filter(isMember);
+    model.lifecycleMethods = [...new Set([...model.lifecycleMethods, ...methods])];
+    if (given.after === undefined) return;
+    const others = model.wrappers.filter(({ wrap }) => wrap !== unchanged);
+    model.wrappers = given.after === 'all' ? others : [...others, declaring(given.after)];
+  };
+}
+
+function checked(options: StartableOptions): StartableOptions {
+  checkOptions(options, [...PHASES, 'after'], 'startable', invalidRegistration);
+  for (const name of PHASES) {
+    const phase = options[name];
+    if (phase === undefined || isMember(phase) || typeof phase === 'function') continue;
     throw invalidRegistration(
-      `startable() needs a method's name for "${option}", but got ${kindOf(name)}.`,
-      "Write it as in startable({ start: 'listen', stop: 'close' }).",
+      `startable() needs a method's name or a function for "${name}", but got ${kindOf(phase)}.`,
+      "Write it as in startable({ start: 'listen', stop: (server) => server.close() }).",
     );
   }
-  return (model) => {
-    // A subclass or a registration may rename one method and keep the other.
-    const earlier = model.annotation(Methods);
-    const methods = { start: start ?? earlier?.start, stop: stop ?? earlier?.stop };
-    model.annotate(Methods, methods);
-    model.lifecycleMethods = [
-      ...new Set([...model.lifecycleMethods, methods.start ?? 'start', methods.stop ?? 'stop']),
-    ];
-  };
+  const { after } = options;
+  if (after === undefined || after === 'all') return { ...options };
+  if (Array.isArray(after) && after.every(isKey)) return { ...options, after: [...after] };
+  const found = Array.isArray(after) ? `${kindOf(after.find((key) => !isKey(key)))} in its list` : kindOf(after);
+  throw invalidRegistration(
+    `startable() needs a list of keys or 'all' for "after", but got ${found}.`,
+    'Write it as in startable({ after: [Schema] }). A circular import can leave a class undefined.',
+  );
+}
+
+/** Shows `keys` to `verify()` and `describe()` as dependencies. Nothing is resolved, and the instance stays as it is. */
+function declaring(keys: readonly Key[]): Wrapper {
+  const dependencies = keys.map((dependency) =>
+    defineDependency({
+      name: `after(${dependencyName(dependency)})`,
+      targets: [{ dependency, captive: false, cycles: true }],
+      create: () => undefined,
+    }),
+  );
+  return { role: 'after', dependencies, wrap: unchanged };
+}
+
+function unchanged(instance: unknown): unknown {
+  return instance;
+}
+
+function isMember(phase: unknown): phase is Member {
+  return typeof phase === 'string' || typeof phase === 'symbol';
 }
 
 /** The class decorator for {@link startable}. */
@@ -69,40 +121,39 @@ export function Startable<const O extends StartableOptions = Record<never, never
 }
 
 export function isStartable(component: ComponentInfo): boolean {
-  return component.annotation(Methods) !== undefined;
+  return component.annotation(Options) !== undefined;
+}
+
+export function afterOf(component: ComponentInfo): NonNullable<StartableOptions['after']> {
+  return component.annotation(Options)?.after ?? [];
 }
 
 /** Only a singleton has exactly one instance, which lasts until the stop. */
-export function lifestyleError({ label, lifestyle }: ComponentInfo): BarbicanError | undefined {
-  const name = typeof lifestyle === 'string' ? lifestyle : lifestyle.name;
-  if (name === 'singleton') return undefined;
-  return new BarbicanError(
-    'INVALID_REGISTRATION',
-    `${label} is startable, but its lifestyle is ${name}.\n  Make it a singleton, or use @OnInit and @OnDestroy.`,
-    { path: [label] },
-  );
+export function lifestyleError(component: ComponentInfo): BarbicanError | undefined {
+  return singletonError(component, 'is startable', 'or use @OnInit and @OnDestroy');
 }
 
-/** The names of an instance's start and stop methods, where it has them. */
-export interface Lifecycle {
-  readonly start: Member | undefined;
-  readonly stop: Member | undefined;
-}
+/** What to call in each phase of an instance's life, where it has something. */
+export type Lifecycle = Readonly<Record<PhaseName, Phase | undefined>>;
 
 /** Looks at the instance, since a method may be a field, or come from a factory. */
 export function lifecycleOf(component: ComponentInfo, instance: unknown): Lifecycle {
-  const { start, stop } = component.annotation(Methods)!;
-  const find = (name: Member, required: boolean): Member | undefined => {
-    if (typeof Reflect.get(Object(instance), name) === 'function') return name;
+  const { start, run, stop } = component.annotation(Options)!;
+  const find = (phase: Phase, required: boolean): Phase | undefined => {
+    if (typeof phase === 'function' || typeof Reflect.get(Object(instance), phase) === 'function') return phase;
     if (!required) return undefined;
     throw invalidRegistration(
-      `${component.label} is startable, but has no method ${String(name)}().`,
-      'Add it, or name the methods that it has: { start, stop }.',
+      `${component.label} is startable, but has no method ${String(phase)}().`,
+      'Add it, or name the methods that it has: { start, run, stop }.',
     );
   };
+  // A default method that is named for another phase is called only in that one.
+  const byDefault = (name: Member, required: boolean): Phase | undefined =>
+    name === run ? undefined : find(name, required);
   return {
-    // Naming only `stop` is how to say that there is nothing to start.
-    start: find(start ?? 'start', start !== undefined || stop === undefined),
-    stop: find(stop ?? 'stop', stop !== undefined),
+    // Naming only `run` or `stop` is how to say that there may be nothing to start.
+    start: start === undefined ? byDefault('start', run === undefined && stop === undefined) : find(start, true),
+    run: run === undefined ? undefined : find(run, true),
+    stop: stop === undefined ? byDefault('stop', false) : find(stop, true),
   };
 }

@@ -1,5 +1,6 @@
 import {
   annotation,
+  BarbicanError,
   decoratorFrom,
   exactly,
   type ComponentInfo,
@@ -8,6 +9,7 @@ import {
 } from '@barbican/core';
 import { checkContainer, invalidRegistration } from '../bad-input';
 import { combine, type Failure } from '../failures';
+import { within } from '../startables/deadline';
 
 type Member = string | symbol;
 
@@ -37,17 +39,40 @@ export async function validateEnvironment(container: Container): Promise<void> {
   await validate(container, container.components());
 }
 
-/** Components are validated concurrently; the methods of one, in order. */
-export async function validate(container: Container, components: readonly ComponentInfo[]): Promise<void> {
-  const validated = components.filter((component) => component.annotation(Validators));
-  const failures = (await Promise.all(validated.map((component) => failuresOf(container, component)))).flat();
+/**
+ * Components are validated concurrently; the methods of one, in order. When `signal` fires, it rejects at once, with
+ * the names of the components that are still being checked and the failures so far.
+ */
+export async function validate(
+  container: Container,
+  components: readonly ComponentInfo[],
+  signal?: AbortSignal,
+): Promise<void> {
+  const found = new Map(components.filter(isValidated).map((component) => [component, [] as Failure[]]));
+  const pending = new Set(found.keys());
+  const validations = [...found].map(([component, failures]) =>
+    validateOne(container, component, failures).then(() => pending.delete(component)),
+  );
+  await within(Infinity, Promise.all(validations), signal).catch((error: unknown) => {
+    if (!signal?.aborted) throw error;
+  });
+
+  const failures = [...found.values()].flat();
+  if (pending.size > 0) {
+    const labels = [...pending].map(({ label }) => label);
+    const details = { path: labels.slice(0, 1), errors: failures.map((each) => combine('VALIDATION_FAILED', [each])) };
+    throw new BarbicanError('VALIDATION_FAILED', `It was still checking ${labels.join(', ')}.`, details);
+  }
   if (failures.length === 0) return;
   const checks = failures.length === 1 ? '1 check' : `${failures.length} checks`;
   throw combine('VALIDATION_FAILED', failures, `${checks} of the environment failed.`);
 }
 
-async function failuresOf(container: Container, component: ComponentInfo): Promise<Failure[]> {
-  const failures: Failure[] = [];
+export function isValidated(component: ComponentInfo): boolean {
+  return component.annotation(Validators) !== undefined;
+}
+
+async function validateOne(container: Container, component: ComponentInfo, failures: Failure[]): Promise<void> {
   const fail = (what: string) => (error: unknown) => void failures.push({ component: component.label, what, error });
 
   // A scope lets scoped components take part, and ends whatever was built only to be asked.
@@ -55,16 +80,16 @@ async function failuresOf(container: Container, component: ComponentInfo): Promi
   await scope.resolveAsync(exactly(component)).then(
     async (instance) => {
       for (const member of component.annotation(Validators)!) {
-        await call(instance, member).catch(fail(`${component.label}.${String(member)}()`));
+        await callCheck(instance, member).catch(fail(`${component.label}.${String(member)}()`));
       }
     },
     fail(`${component.label} could not be built`),
   );
   await scope.dispose().catch(fail(`${component.label} could not be disposed`));
-  return failures;
 }
 
-async function call(instance: unknown, member: Member): Promise<void> {
-  const passed = await (instance as Record<Member, () => unknown>)[member]!();
+/** Calls a method that checks something, and rejects if it fails. */
+export async function callCheck(instance: unknown, member: Member, ...args: unknown[]): Promise<void> {
+  const passed = await (instance as Record<Member, (...args: unknown[]) => unknown>)[member]!(...args);
   if (passed === false) throw new Error(`${String(member)}() returned false`);
 }

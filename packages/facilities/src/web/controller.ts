@@ -1,7 +1,7 @@
 import { BarbicanError, dependencyName, isDependency, isKey, named } from '@barbican/core';
 import type { ComponentInfo, Container, Dependency, Key } from '@barbican/core';
 import { checkOptions, invalidArgument, kindOf } from '../bad-input';
-import { memberOf } from './members';
+import { memberOf } from '../node/members';
 import type { RequestScope } from './request-scope';
 
 /** Options for `controller`. */
@@ -56,10 +56,20 @@ export class Action<Request = never> {
     const chosen =
       nameParam === undefined ? this.target : this.named(container, this.paramOf(request as Request, nameParam));
     if (!chosen) return undefined;
-    const instance = scope.resolveAsync(chosen) as unknown;
+    const instance = scope.resolveMaybeAsync(chosen);
     return instance instanceof Promise
       ? instance.then((built) => this.bind(built, chosen))
       : this.bind(instance, chosen);
+  }
+
+  /** The components that it may call, as far as the registrations tell. */
+  componentsIn(container: Container): readonly ComponentInfo[] {
+    const { target, nameParam } = this;
+    if (!isKey(target)) {
+      return target.kind === 'named' ? container.components(target.key).filter(({ name }) => name === target.name) : [];
+    }
+    const candidates = container.components(target);
+    return nameParam === undefined ? candidates.slice(0, 1) : candidates.filter(({ name }) => name !== undefined);
   }
 
   /**
@@ -85,6 +95,18 @@ export class Action<Request = never> {
 }
 
 const VARIADIC = /^[^(]*\(\s*(\.\.\.|\).*\barguments\b)/s;
+
+const actions = new WeakMap<object, Action>();
+
+/** Notes that `handler` calls `action`, so that `serve` can check it. Returns `handler`. */
+export function noteAction<F extends object>(handler: F, action: Action): F {
+  actions.set(handler, action);
+  return handler;
+}
+
+export function actionOf(handler: unknown): Action | undefined {
+  return actions.get(handler as object);
+}
 
 export function missingMethod(name: string, method: string | symbol): BarbicanError {
   return new BarbicanError(

@@ -1,6 +1,7 @@
 import { BarbicanError, Component, token } from '@barbican/core';
-import type { Container, Token } from '@barbican/core';
+import type { Container, Scope, Token } from '@barbican/core';
 import { checkContainer, checkOptions, invalidArgument, invalidRegistration, kindOf } from '../bad-input';
+import type { Usage } from '../startables/usage';
 import { RequestScope, type Report } from './request-scope';
 
 /** Options for `requestScope`. */
@@ -11,7 +12,11 @@ export interface RequestScopeOptions<Request> {
 
 // A property on the request costs less than an entry in a WeakMap, for objects that die this young.
 const attached = Symbol('barbican.requestScope');
-type Carrier = { [attached]?: RequestScope };
+const counted = Symbol('barbican.openScopes');
+type Carrier = { [attached]?: RequestScope; [counted]?: Usage };
+
+const containers = new WeakMap<object, Container>();
+const withScopes = new WeakSet<Container>();
 
 /** Makes one framework's `HttpRequest`. */
 export function requestToken<Request>(): Token<Request> {
@@ -20,13 +25,16 @@ export function requestToken<Request>(): Token<Request> {
   });
 }
 
-/** Readies `container` for requests, and returns the function that opens a request's scope. Hold that at once. */
+/** Opens the scope of a request, which must be held at once. `raw` is Node's request, where there is one. */
+export type Opener<Request> = (request: Request, raw: object | undefined) => RequestScope;
+
+/** Readies `container` for requests. */
 export function scopeOpener<Request extends object>(
   container: Container,
   key: Token<Request>,
   options: RequestScopeOptions<Request> = {},
   log: (error: unknown, request: Request) => void = (error) => console.error(error),
-): (request: Request) => RequestScope {
+): Opener<Request> {
   checkContainer(container, 'requestScope');
   checkOptions(options, ['onError'], 'requestScope', invalidArgument);
   const { onError = log } = options;
@@ -34,19 +42,21 @@ export function scopeOpener<Request extends object>(
     throw invalidArgument(`requestScope() got ${kindOf(onError)} for onError.`, 'Pass (error, request) => { … }.');
   }
   supplyByScope(container, key);
+  withScopes.add(container);
   const report = onError as Report;
 
-  return (request) => {
+  return (request, raw) => {
     // A mounted application may install its own. The same container shares the scope; another one nests inside it.
     const outer = findScope(request);
     if (outer?.container === container) return outer;
     const scope = container.createScope().provide(key, request);
-    return ((request as Carrier)[attached] = new RequestScope(container, scope, request, report, outer));
+    const counter = (raw as Carrier | undefined)?.[counted];
+    return ((request as Carrier)[attached] = new RequestScope(container, scope, request, report, outer, counter));
   };
 }
 
 /** A fallback, such as a mock, gives way. Anything else would fail every request, so it is refused now. */
-function supplyByScope(container: Container, key: Token<object>): void {
+export function supplyByScope(container: Container, key: Token<object>): void {
   const [winner] = container.components(key);
   if (winner?.source.kind === 'supplied') return;
   if (winner && winner.precedence !== 'fallback') {
@@ -56,6 +66,39 @@ function supplyByScope(container: Container, key: Token<object>): void {
     );
   }
   container.register(Component.for(key).suppliedByScope());
+}
+
+/** Notes that `middleware` opens scopes of `container`, so that `serve` can check routes against it. Returns `middleware`. */
+export function noteContainer<F extends object>(middleware: F, container: Container): F {
+  containers.set(middleware, container);
+  return middleware;
+}
+
+export function containerOf(middleware: unknown): Container | undefined {
+  return containers.get(middleware as object);
+}
+
+/** Whether `requestScope` has been called for `container`. */
+export function opensScopes(container: Container): boolean {
+  return withScopes.has(container);
+}
+
+/** Has the scopes that are opened for Node's `request` count themselves in `counter`. */
+export function countScopes(request: object, counter: Usage): void {
+  (request as Carrier)[counted] = counter;
+}
+
+/** The scope of `request`, for `scopeOf`. */
+export function requireScope(request: unknown): Scope {
+  if (typeof request !== 'object' || request === null) {
+    throw invalidArgument(`scopeOf() needs a request, but got ${kindOf(request)}.`, 'Call it as scopeOf(request).');
+  }
+  const opened = findScope(request);
+  if (opened) return opened.scope;
+  throw new BarbicanError(
+    'NO_SCOPE',
+    'scopeOf() got a request that has no scope.\n  Install requestScope(container) ahead of the code that calls it.',
+  );
 }
 
 export function findScope(request: unknown): RequestScope | undefined {

@@ -1,5 +1,6 @@
 import { BarbicanError, type Container, type Scope } from '@barbican/core';
 import { currentScope } from '../node/current-scope';
+import type { Usage } from '../startables/usage';
 
 export type Report = (error: unknown, request: object) => unknown;
 
@@ -26,8 +27,16 @@ export class RequestScope {
     readonly request: object,
     private readonly report: Report,
     private readonly outer: RequestScope | undefined,
+    /** The open scopes of the request's server. */
+    private readonly counter: Usage | undefined,
   ) {
     outer?.hold();
+    counter?.enter();
+  }
+
+  /** Whether a call of `run` has yet to settle. */
+  get isRunning(): boolean {
+    return this.running > 0;
   }
 
   checkOpen(): void {
@@ -91,6 +100,7 @@ export class RequestScope {
     this.ended = true;
     const finish = (): void => {
       this.outer?.release();
+      this.counter?.leave();
       this.listeners?.forEach((listener) => listener());
     };
     currentScope.run(this.scope, dispose, this.scope).then(finish, (error) => this.reportSafely(error).then(finish));

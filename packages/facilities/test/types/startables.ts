@@ -1,5 +1,6 @@
 import { Component, Injectable } from '@barbican/core';
-import { Startable, startable, Validate } from '@barbican/facilities';
+import { HealthCheck, Host, Startable, startable, Validate } from '@barbican/facilities';
+import { jobOf } from '@barbican/facilities/node';
 
 @Startable()
 @Injectable()
@@ -42,3 +43,52 @@ Component.for(Server).with(startable({ start: 'listen', stop: 'close' }));
 Component.for(Server).with(startable({ start: 'lisen' }));
 // @ts-expect-error that is not a method
 Component.for(Server).with(startable({ stop: 'port' }));
+
+Component.for(Server).with(
+  startable({ start: (server) => server.listen(), stop: (server, _signal) => server.close() }),
+);
+// @ts-expect-error the function is given the instance, which has no such method
+Component.for(Server).with(startable({ start: (server) => server.lisen() }));
+
+@Startable({ run: 'work', after: [Server] })
+@Injectable({ deps: [Host] })
+export class Loop {
+  constructor(readonly host: Host) {}
+  @HealthCheck({ timeoutMs: 500 }) isAlive(): void {}
+  async work(_signal: AbortSignal): Promise<void> {}
+}
+
+@Startable({ start: (server: Server) => server.listen(), after: 'all' })
+export class Last extends Server {}
+
+// @ts-expect-error the method is misspelt
+@Startable({ run: 'wrk' })
+export class MisspeltLoop {
+  work(): void {}
+}
+
+// @ts-expect-error with only `after`, there must be a start method
+@Startable({ after: 'all' })
+export class OnlyOrdered {
+  work(): void {}
+}
+
+class Mail {
+  send(_to: string): number {
+    return 1;
+  }
+}
+
+@Injectable({ deps: [jobOf(Mail, 'send')] })
+export class Sender {
+  constructor(readonly send: (to: string) => Promise<number>) {}
+}
+
+// @ts-expect-error the job takes a string
+@Injectable({ deps: [jobOf(Mail, 'send')] })
+export class WrongSender {
+  constructor(readonly send: (to: number) => Promise<number>) {}
+}
+
+// @ts-expect-error there is no such method
+jobOf(Mail, 'post');

@@ -50,7 +50,7 @@ describe.each(Object.keys(kinds))('a controller from %s', (kind) => {
   });
 });
 
-it.each(Object.keys(kinds).slice(0, -2))('an error handler from %s gets the very first request', async (kind) => {
+it.each(Object.keys(kinds).slice(0, -1))('an error handler from %s gets the very first request', async (kind) => {
   app.use(controllerOf(answer, kind));
   expect((await call(await start(), '/broken')).text).toBe('broken 0');
 });

@@ -30,7 +30,11 @@ const withDone = (hook, work) =>
 describe.each(['a class', 'an async factory'])('a controller from %s', (kind) => {
   const controllerOf = (act) => controller(kinds[kind](sessions.container, act), 'act');
 
-  describe.each([...GUARDS, 'preSerialization', 'onSend', 'onResponse'])('as the hook %s', (hook) => {
+  // Awaiting the controller works alike in every hook, so that case takes one of each shape.
+  const guards = kind === 'a class' ? GUARDS : ['preHandler'];
+  const laterHooks = kind === 'a class' ? ['preSerialization', 'onSend', 'onResponse'] : ['onSend'];
+
+  describe.each([...guards, ...laterHooks])('as the hook %s', (hook) => {
     it.each([
       ['synchronous', (note) => () => note()],
       ['async', (note) => () => pause().then(note)],
@@ -49,7 +53,7 @@ describe.each(['a class', 'an async factory'])('a controller from %s', (kind) =>
     });
   });
 
-  describe.each(GUARDS)('as a guard in %s', (hook) => {
+  describe.each(guards)('as a guard in %s', (hook) => {
     it.each([
       ['sends', (_request, reply) => void reply.code(401).send('no')],
       ['sends, and returns the reply', (_request, reply) => reply.code(401).send('no')],

@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import { Component, token } from '@barbican/core';
-import { controller, requestScope } from '@barbican/facilities/fastify';
+import { start } from '@barbican/facilities';
+import { controller, requestScope, serve } from '@barbican/facilities/fastify';
 import websockets from '@fastify/websocket';
 import createFastify from 'fastify';
 import { WebSocket } from 'ws';
@@ -59,6 +60,15 @@ if (fitsFastify) {
       await sessions.expectDisposedOnce();
       expect(closedIn).toEqual(['a']);
     });
+  });
+
+  it('serve() checks the controllers that the plugin wraps', async () => {
+    app.register(websockets).register(async (plugin) => {
+      plugin.get('/chat', { websocket: true }, controller(token('Chat'), 'join'));
+      plugin.get('/', { preHandler: controller(token('Guard'), 'check') }, controller(token('Page'), 'show'));
+    });
+    const { cause } = await start(sessions.container.install(serve(app, { port: 0 }))).catch((error) => error);
+    expect(cause.errors.map(({ path }) => path.at(-1)).sort()).toEqual(['Chat', 'Guard', 'Page']);
   });
 
   it('closes the socket when its controller cannot be built', async () => {

@@ -1,9 +1,8 @@
 import type { Token } from '@barbican/core';
 import type { NextFunction, Request } from 'express';
 import { currentScope } from '../../node/current-scope';
+import { declaredMember, memberOf } from '../../node/members';
 import { promised, whenReady, type Action, type Method } from '../controller';
-import { componentsOf, declaredMember } from '../declared';
-import { memberOf } from '../members';
 import { findScope, scopeIn } from '../open-scope';
 import type { RequestScope } from '../request-scope';
 import { callWithSocket, isWebSocket } from '../websocket';
@@ -22,7 +21,7 @@ export function handlerOf(action: Action<Request>, requestKey: Token<Request>): 
   function learnLength(): number | undefined {
     const opened = currentRequest(requestKey);
     if (!opened) return undefined;
-    const [component] = componentsOf(action, opened.container);
+    const [component] = action.componentsIn(opened.container);
     const declared = component && lengthOf(declaredMember(component, name));
     if (declared !== undefined || resolvedEarly.has(opened)) return declared;
     const resolution = resolveEarly(action, opened);

@@ -1,12 +1,18 @@
-import { BarbicanError } from '@barbican/core';
-import type { Container, Dependency, MethodName, Resolved, Token } from '@barbican/core';
-import type { FastifyPluginCallback, FastifyRequest } from 'fastify';
-import { Action, type ControllerHandler, type ControllerOptions } from '../controller';
-import { requestToken, scopeOpener, type RequestScopeOptions } from '../open-scope';
+import type { Container, Dependency, Installer, MethodName, Resolved, Scope, Token } from '@barbican/core';
+import type { FastifyInstance, FastifyPluginCallback, FastifyRequest } from 'fastify';
+import { Action, noteAction, type ControllerHandler, type ControllerOptions } from '../controller';
+import { noteContainer, requestToken, requireScope, scopeOpener, type RequestScopeOptions } from '../open-scope';
+import { serverInstaller } from '../serve/installer';
+import type { Probes, ServeOptions } from '../serve/options';
+import { fastifyFramework, notedWhenBound, noteHandler, noteRoutes, versionError } from './framework';
 import { handlerOf } from './handler';
 import { requestHook } from './lifecycle';
 
-export type { ControllerHandler, ControllerOptions, RequestScopeOptions };
+export type { ControllerHandler, ControllerOptions, Probes, RequestScopeOptions, ServeOptions };
+
+/** A Fastify application, whatever its server, logger and type provider. */
+// eslint-disable-next-line @typescript-eslint/no-explicit-any -- each of these parameters is invariant
+type FastifyApp = FastifyInstance<any, any, any, any, any>;
 
 /** The Fastify request that the current scope serves. */
 export type HttpRequest = FastifyRequest;
@@ -19,22 +25,18 @@ export const HttpRequest: Token<HttpRequest> = requestToken();
 export function requestScope(container: Container, options?: RequestScopeOptions<HttpRequest>): FastifyPluginCallback {
   const open = scopeOpener(container, HttpRequest, options, logFailure);
   const plugin: FastifyPluginCallback = (app, _options, done) => {
-    if (!/^[45]\./.test(app.version)) return done(unsupported(app.version));
+    const error = versionError(app);
+    if (error) return done(error);
+    noteHandler(app, plugin);
+    noteRoutes(app);
     app.addHook('onRequest', requestHook(open));
     done();
   };
   // What fastify-plugin would set, so that the hook serves the instance that registers the plugin.
-  return Object.assign(plugin, {
+  return Object.assign(noteContainer(plugin, container), {
     [Symbol.for('skip-override')]: true,
     [Symbol.for('fastify.display-name')]: 'barbican-request-scope',
   });
-}
-
-function unsupported(version: string): BarbicanError {
-  return new BarbicanError(
-    'UNSUPPORTED_OPERATION',
-    `requestScope() cannot follow the requests of Fastify ${version}.\n  Install Fastify 4 or 5 (>=4.0.0 <6).`,
-  );
 }
 
 function logFailure(error: unknown, { log }: FastifyRequest): void {
@@ -53,5 +55,19 @@ export function controller<D extends Dependency, M extends MethodName<Resolved<D
   options?: ControllerOptions,
 ): ControllerHandler<Resolved<D>, M> {
   const paramOf = (request: FastifyRequest, name: string): unknown => (request.params as Record<string, unknown>)[name];
-  return handlerOf(new Action(key, method, options, paramOf)) as ControllerHandler<Resolved<D>, M>;
+  const action = new Action(key, method, options, paramOf);
+  return noteAction(notedWhenBound(handlerOf(action)), action) as ControllerHandler<Resolved<D>, M>;
+}
+
+/** The scope of a request, so that middleware can `provide` values to it and `resolve` from it. */
+export function scopeOf(request: Pick<FastifyRequest, 'id' | 'params'>): Scope {
+  return requireScope(request);
+}
+
+/**
+ * An installer for a server that runs `app`, or the application that a key gives. It is registered as `WebServer`,
+ * starts after every other startable, checks the routes' controllers before it listens, and drains when it stops.
+ */
+export function serve(app: FastifyApp | Dependency<FastifyApp>, options?: ServeOptions): Installer {
+  return serverInstaller(fastifyFramework(HttpRequest), app, options);
 }

@@ -1,6 +1,6 @@
 import type { FastifyReply, FastifyRequest, onRequestHookHandler } from 'fastify';
 import { bindEvents, currentScope } from '../../node/current-scope';
-import { findScope } from '../open-scope';
+import { findScope, type Opener } from '../open-scope';
 import type { RequestScope } from '../request-scope';
 import { whenResponseEnds } from '../response-end';
 import { HOOK_GRACE_MS, onSend, watchStrandedWaits } from './reply';
@@ -14,7 +14,7 @@ type Tracked = FastifyRequest & { [handled]?: true | (() => void) };
  * The one hook that a request pays for. It opens the scope and has the response hold it. The first request of a route
  * also wraps the route's own hooks and handlers, so that each gets the scope whatever context it is called in.
  */
-export function requestHook(open: (request: FastifyRequest) => RequestScope): onRequestHookHandler {
+export function requestHook(open: Opener<FastifyRequest>): onRequestHookHandler {
   const routeOf = routeFinder();
   const prepared = new WeakSet<Route>();
 
@@ -26,7 +26,7 @@ export function requestHook(open: (request: FastifyRequest) => RequestScope): on
       watchStrandedWaits(Object.getPrototypeOf(reply));
     }
 
-    const opened = open(request);
+    const opened = open(request, request.raw);
     opened.hold();
     whenResponseEnds(reply.raw, () => releaseResponse(opened, request, reply));
     // Their events come in the context of the connection, or of the response before them on it.

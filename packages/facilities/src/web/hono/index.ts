@@ -1,13 +1,24 @@
-import type { Container, Dependency, MethodName, Resolved, Token } from '@barbican/core';
+import type { Container, Dependency, Installer, MethodName, Resolved, Scope, Token } from '@barbican/core';
 import type { Context, HonoRequest, MiddlewareHandler } from 'hono';
 import { currentScope } from '../../node/current-scope';
-import { Action, promised, whenReady, type ControllerHandler, type ControllerOptions } from '../controller';
-import { findScope, requestToken, scopeIn, scopeOpener, type RequestScopeOptions } from '../open-scope';
+import { Action, noteAction, promised, whenReady, type ControllerHandler, type ControllerOptions } from '../controller';
+import {
+  findScope,
+  noteContainer,
+  requestToken,
+  requireScope,
+  scopeIn,
+  scopeOpener,
+  type RequestScopeOptions,
+} from '../open-scope';
 import type { RequestScope } from '../request-scope';
+import { serverInstaller } from '../serve/installer';
+import type { Probes, ServeOptions } from '../serve/options';
 import { shareLifetime } from './execution-context';
+import { honoFramework, type HonoApp } from './framework';
 import { holdForResponse } from './response';
 
-export type { ControllerHandler, ControllerOptions, RequestScopeOptions };
+export type { ControllerHandler, ControllerOptions, Probes, RequestScopeOptions, ServeOptions };
 
 /** The Hono request, `c.req`, that the current scope serves. */
 export type HttpRequest = HonoRequest;
@@ -20,9 +31,9 @@ export const HttpRequest: Token<HttpRequest> = requestToken();
 export function requestScope(container: Container, options?: RequestScopeOptions<HttpRequest>): MiddlewareHandler {
   const open = scopeOpener(container, HttpRequest, options);
 
-  return async (context, next) => {
+  const middleware: MiddlewareHandler = async (context, next) => {
     const outer = findScope(context.req);
-    const opened = open(context.req);
+    const opened = open(context.req, context.env?.incoming);
     opened.hold();
     let isAnswered = false;
     try {
@@ -36,6 +47,7 @@ export function requestScope(container: Container, options?: RequestScopeOptions
       else opened.handOver();
     }
   };
+  return noteContainer(middleware, container);
 }
 
 function scopeOfContext(given: unknown): RequestScope | undefined {
@@ -61,5 +73,19 @@ export function controller<D extends Dependency, M extends MethodName<Resolved<D
       const opened = scopeIn(args, scopeOfContext);
       return opened.run(call, opened, args);
     });
-  return handler as ControllerHandler<Resolved<D>, M>;
+  return noteAction(handler, action) as ControllerHandler<Resolved<D>, M>;
+}
+
+/** The scope of a request, `c.req` or `c` itself, so that middleware can `provide` values to it and `resolve` from it. */
+export function scopeOf(request: Pick<Context, 'req'> | Pick<HonoRequest, 'raw'>): Scope {
+  return requireScope(Object(request).req ?? request);
+}
+
+/**
+ * An installer for a server that runs `app`, or the application that a key gives. It is registered as `WebServer`,
+ * starts after every other startable, checks the routes' controllers before it listens, and drains when it stops.
+ * It needs the package `@hono/node-server`.
+ */
+export function serve(app: HonoApp | Dependency<HonoApp>, options?: ServeOptions): Installer {
+  return serverInstaller(honoFramework(HttpRequest), app, options);
 }

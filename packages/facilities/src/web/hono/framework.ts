@@ -1,0 +1,39 @@
+import type { Server } from 'node:http';
+import { BarbicanError, type Token } from '@barbican/core';
+import type { Framework } from '../serve/framework';
+
+/** What `serve` uses of a Hono application, whatever its bindings and routes. */
+export interface HonoApp {
+  fetch(request: Request, ...rest: never[]): Response | Promise<Response>;
+  readonly routes: readonly { readonly handler: unknown }[];
+}
+
+export const honoFramework = (requestKey: Token<object>): Framework<HonoApp> => ({
+  noun: 'a Hono application',
+  requestKey,
+  isApp: (given): given is HonoApp => Array.isArray((given as Partial<HonoApp> | undefined)?.routes),
+  serverOf: async (app) => (await nodeAdapter()).createAdaptorServer({ fetch: app.fetch as never }) as Server,
+  handlersOf: (app) => [...app.routes.map(({ handler }) => unwrapped(handler)), Reflect.get(app, 'errorHandler')],
+  followsHandler: (_request, hasScopes) => hasScopes,
+});
+
+/** `app.route` wraps the handlers of an application that has an error handler of its own. */
+function unwrapped(handler: unknown): unknown {
+  const inner: unknown = Reflect.get(Object(handler), '__COMPOSED_HANDLER');
+  return inner ? unwrapped(inner) : handler;
+}
+
+/** Loaded only now, since the rest of this entry also runs where there is no Node server. */
+async function nodeAdapter(): Promise<typeof import('@hono/node-server')> {
+  try {
+    return await import('@hono/node-server');
+  } catch (cause) {
+    // Jest has no `import()` unless it is asked for.
+    if (/^ERR_VM_DYNAMIC_IMPORT/.test(Object(cause).code)) return module.require('@hono/node-server');
+    throw new BarbicanError(
+      'UNSUPPORTED_OPERATION',
+      'serve() could not load @hono/node-server, which runs Hono on Node.\n  Run `npm install @hono/node-server`.',
+      { cause },
+    );
+  }
+}

@@ -1,0 +1,65 @@
+import type { Server } from 'node:http';
+import { annotation, Component, dependencyName, isDependency, value } from '@barbican/core';
+import type { Container, Dependency, Installer } from '@barbican/core';
+import { invalidArgument, kindOf } from '../../bad-input';
+import { WebServer } from '../../node/web-server';
+import { startable } from '../../startables/startable';
+import { supplyByScope } from '../open-scope';
+import type { Framework } from './framework';
+import { settingParameters, SETTINGS, settingsFrom, type ServeOptions, type Settings } from './options';
+import { Routes } from './routes';
+import { AppServer } from './server';
+
+/** The keys of an application's controllers, or `null` where its routes are not known before it is built or loaded. */
+const Controllers = /* @__PURE__ */ annotation<() => string[] | null>('controllers', (list) => list());
+
+/** Makes the installer that each framework's `serve` returns. */
+export function serverInstaller<App>(
+  framework: Framework<App>,
+  app: App | Dependency<App>,
+  options: ServeOptions = {},
+): Installer {
+  // An Express application is a function, and so would pass for a class.
+  const given = framework.isApp(app) ? app : undefined;
+  if (!given && !isDependency(app)) throw notAnApp(framework, app);
+  const settings = settingsFrom(options);
+
+  return (container) => {
+    // An application from a factory calls `requestScope` only after the container has been verified.
+    supplyByScope(container, framework.requestKey);
+
+    const create = (built: unknown, ...values: unknown[]): WebServer | Promise<WebServer> => {
+      if (!framework.isApp(built)) throw notAnApp(framework, built);
+      const configured = Object.fromEntries(SETTINGS.map((name, index) => [name, values[index]])) as Settings;
+      const wrap = (server: Server): WebServer => new AppServer(framework, built, server, container, configured);
+      const server = framework.serverOf(built);
+      return server instanceof Promise ? server.then(wrap) : wrap(server);
+    };
+    const dependencies = [given ? value(given) : (app as Dependency), ...settingParameters()] as const;
+    const registration = Component.for(WebServer)
+      .usingAsyncFactory(create, dependencies)
+      .dependsOn(settings)
+      .with(
+        startable({
+          after: 'all',
+          start: (server, signal) => (server as AppServer<App>).start(signal),
+          stop: (server, signal) => (server as AppServer<App>).stop(signal),
+        }),
+        (model) => model.annotate(Controllers, () => controllersOf(framework, given, container)),
+      );
+    container.register(options.name === undefined ? registration : registration.named(options.name));
+  };
+}
+
+function controllersOf<App>(framework: Framework<App>, app: App | undefined, container: Container): string[] | null {
+  const handlers = app && framework.handlersOf(app);
+  if (!handlers) return null;
+  return [...new Set(new Routes(handlers, container).actions.map(({ target }) => dependencyName(target)))];
+}
+
+function notAnApp({ noun }: Pick<Framework<unknown>, 'noun'>, given: unknown): Error {
+  return invalidArgument(
+    `serve() needs ${noun} or the key of one, but got ${kindOf(given)}.`,
+    "Import serve from the entry for your framework, such as '@barbican/facilities/fastify'.",
+  );
+}

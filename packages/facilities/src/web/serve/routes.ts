@@ -1,0 +1,64 @@
+import { BarbicanError, dependencyName, type Container } from '@barbican/core';
+import { inspectDependency } from '../../node/inspect-dependency';
+import { lacksMethod } from '../../node/members';
+import { actionOf, missingMethod, type Action } from '../controller';
+import { containerOf, opensScopes } from '../open-scope';
+
+/** The controllers of an application, and the containers that its `requestScope` calls were given. */
+export class Routes {
+  readonly actions: readonly Action[];
+  readonly containers: readonly Container[];
+
+  constructor(handlers: Iterable<unknown>, own: Container) {
+    const all = [...new Set(handlers)];
+    const containers = new Set(all.flatMap((handler) => containerOf(handler) ?? []));
+    this.actions = all.flatMap((handler) => actionOf(handler) ?? []);
+    // The middleware cannot be seen inside a function of the user's own.
+    this.containers = containers.size === 0 && opensScopes(own) ? [own] : [...containers];
+  }
+
+  /** Throws every mistake at once, as `verify()` does. It constructs nothing. */
+  verify(): void {
+    const errors = this.containers.length > 0 ? this.mistakes() : this.actions.slice(0, 1).map(noScope);
+    if (errors.length === 0) return;
+    const lines = [`${errors.length} error(s) in the routes.`, ...errors.map(({ message }) => message)];
+    throw new BarbicanError('VERIFICATION_FAILED', lines.join('\n').replaceAll('\n', '\n  '), { errors });
+  }
+
+  /** Which container serves a route is known only when a request comes, so a controller has to fit one of them. */
+  private mistakes(): BarbicanError[] {
+    const found = this.actions.flatMap((action) => {
+      const errors = this.containers.map((container) => mistakeIn(action, container));
+      return errors.includes(undefined) ? [] : errors[0]!;
+    });
+    return [...new Map(found.map((error) => [error.message, error])).values()];
+  }
+}
+
+function mistakeIn(action: Action, container: Container): BarbicanError | undefined {
+  // With a name from the route, every named component is a controller, and the key only has to have some component.
+  const named = action.nameParam === undefined ? undefined : action.componentsIn(container);
+  const { error, dependencies } = inspectDependency(container, action.target, 'controller');
+  if (error && !named?.length) {
+    // The first step of the path is the factory that stood in for the route.
+    const message = error.message
+      .replace(`${error.code}: `, '')
+      .replace(/(?<=^ *controller\(.*\)) \(factory parameter 0\)/m, '');
+    return new BarbicanError(error.code, message, { path: error.path });
+  }
+  const components = named ?? dependencies.filter(({ deferred }) => !deferred).map(({ component }) => component);
+  const lacks = (component: (typeof components)[number]): boolean => lacksMethod(component, action.method);
+  // A selector may never choose the one that lacks it.
+  const culprit = named || components.every(lacks) ? components.find(lacks) : undefined;
+  if (!culprit) return undefined;
+  const { label, name } = culprit;
+  return missingMethod(name === undefined ? label : `${label} ("${name}")`, action.method);
+}
+
+function noScope({ target }: Action): BarbicanError {
+  return new BarbicanError(
+    'NO_SCOPE',
+    `the application has a controller, ${dependencyName(target)}, but its requests have no scope.\n` +
+      '  Install requestScope(container) ahead of its routes.',
+  );
+}
