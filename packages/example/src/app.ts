@@ -3,7 +3,7 @@ import { Component, Container } from '@barbican/core';
 import { creates, releases, typedFactory } from '@barbican/facilities';
 import { configuration } from '@barbican/facilities/config';
 import { installersIn } from '@barbican/facilities/node';
-import { Logger } from '@barbican/interceptors';
+import { Logger, loggerPerComponent } from '@barbican/interceptors';
 import { pino } from 'pino';
 import { database } from './database/installer';
 import { DeliveryJob, DeliveryJobs } from './delivery/delivery-job';
@@ -33,6 +33,7 @@ export default async function createContainer({ environment, env = process.env }
       typedFactory(DeliveryJobs, { create: creates(DeliveryJob, 'entry'), release: releases() }),
     )
     .install(
+      loggerPerComponent(),
       database(env.DATABASE_URL),
       web,
       await configuration(join(home, 'barbican.yaml'), { environment, env }),

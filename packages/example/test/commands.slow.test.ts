@@ -12,7 +12,7 @@ const cwd = join(__dirname, '..');
 const node = (args, env = {}) => promisify(execFile)(process.execPath, args, { cwd, env });
 
 const story = `Starting a newsletter service on PGlite
-  started Schema → DeliveryWorker → HttpServer, on http://127.0.0.1:PORT
+  started Schema → DeliveryWorker → Api, on http://127.0.0.1:PORT
 
 Readers sign up, and a bad address is refused
   POST /subscribers {"email":"ada@example.com","name":"Ada"}
@@ -45,7 +45,7 @@ The worker delivers what was committed, and a plugin adds the footer
   to quiet@example.com: First edition: "Hello, everyone.\\n\\nSent with Barbican."
 
 Stopping
-  stopped HttpServer → DeliveryWorker
+  stopped Api → DeliveryWorker
 `;
 
 async function tell(env) {
@@ -90,8 +90,8 @@ it('serves until Ctrl-C, then stops in order and exits with 0', async () => {
   expect(events).toEqual([
     'Schema started',
     'DeliveryWorker started',
-    'HttpServer started',
-    'HttpServer stopped',
+    'Api started',
+    'Api stopped',
     'DeliveryWorker stopped',
   ]);
 });

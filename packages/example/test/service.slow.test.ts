@@ -4,13 +4,13 @@ import { Agent, request } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Component } from '@barbican/core';
 import { start } from '@barbican/facilities';
+import { WebServer } from '@barbican/facilities/node';
 import { Logger } from '@barbican/interceptors';
 import { Pool } from 'pg';
 import { pino } from 'pino';
 import { startPostgres } from '../../tooling/postgres.cjs';
 import createContainer from '../src/app';
 import { EmailSender } from '../src/delivery/email-sender';
-import { HttpServer } from '../src/web/http-server';
 
 let postgres, admin;
 const containers = [];
@@ -41,7 +41,7 @@ async function prepare(send = async (_email) => {}) {
 
 async function boot(container) {
   const host = await start(container);
-  const { url } = container.resolve(HttpServer);
+  const { url } = container.resolve(WebServer);
   const headers = { 'content-type': 'application/json' };
   const answer = async (response) => ({ status: response.status, body: await response.json() });
   return {

@@ -29,7 +29,7 @@ const migrations = [
   'CREATE INDEX outbox_unsent ON outbox (due_at, id) WHERE sent_at IS NULL',
 ];
 
-/** Brings the database up to date. Whatever depends on it starts once that is done. */
+/** Brings the database up to date. The worker and the server start once that is done. */
 @Startable()
 @Injectable({ deps: [Db, Logger] })
 export class Schema {
@@ -40,7 +40,7 @@ export class Schema {
 
   async start(): Promise<void> {
     const applied = await this.migrate();
-    this.log.info({ component: 'Schema', applied }, 'started');
+    this.log.info({ applied }, 'started');
   }
 
   @Transactional()

@@ -18,7 +18,7 @@ export class DeliveryJob {
     try {
       await this.sender.send(email);
     } catch (err) {
-      this.log.error({ component: 'DeliveryJob', id, err }, 'could not send');
+      this.log.error({ id, err }, 'could not send');
       return this.outbox.postpone(id);
     }
     await this.outbox.markSent(id);

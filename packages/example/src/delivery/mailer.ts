@@ -23,7 +23,7 @@ export class Mailer implements EmailSender {
 
   async send(email: Email): Promise<void> {
     await this.transport.sendMail({ ...email });
-    this.log.info({ component: 'Mailer', ...email }, 'sent');
+    this.log.info({ ...email }, 'sent');
   }
 
   /** A wrong address or password stops the service from starting, rather than failing each delivery. */

@@ -1,4 +1,5 @@
 import { Injectable } from '@barbican/core';
+import { HealthCheck } from '@barbican/facilities';
 import { Logged } from '@barbican/interceptors';
 import { Transactional } from '@barbican/interceptors/transactions';
 import { Db } from '../database/db';
@@ -14,6 +15,12 @@ const MAX_FAILURES = 8;
 @Injectable({ deps: [Db] })
 export class Outbox {
   constructor(private readonly db: Db) {}
+
+  /** `/health` fails while this does. */
+  @HealthCheck()
+  async isReachable(): Promise<void> {
+    await this.db.query('SELECT FROM outbox LIMIT 0');
+  }
 
   @Logged()
   async add(edition: number, { to, subject, text }: Email): Promise<void> {

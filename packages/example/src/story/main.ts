@@ -2,10 +2,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Component } from '@barbican/core';
 import { start } from '@barbican/facilities';
+import { WebServer } from '@barbican/facilities/node';
 import { Logger } from '@barbican/interceptors';
 import createContainer from '../app';
 import { Db } from '../database/db';
-import { HttpServer } from '../web/http-server';
 import { Transcript } from './transcript';
 
 async function tellStory(): Promise<void> {
@@ -16,7 +16,7 @@ async function tellStory(): Promise<void> {
 
   console.log('Starting a newsletter service on PGlite');
   const host = await start(container);
-  const { url } = container.resolve(HttpServer);
+  const { url } = container.resolve(WebServer);
   const db = container.resolve(Db);
   console.log(`  started ${transcript.componentsThat('started').join(' → ')}, on ${url}`);
 
