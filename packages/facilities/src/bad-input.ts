@@ -1,13 +1,22 @@
-import { BarbicanError, Container, type ComponentInfo } from '@barbican/core';
+import { BarbicanError, Container, Resolver, type ComponentInfo } from '@barbican/core';
+
+const MADE_BY = Symbol.for('barbican.madeBy');
+const FOREIGN = 'an object from a second copy of @barbican/core';
+
+/** The usual remedy would not help with something that a second copy of core has made. */
+function messageOf(problem: string, remedy: string): string {
+  const keepOne = 'Keep one: `npm ls @barbican/core barbican` lists them, and `npm dedupe` merges them.';
+  return `${problem}\n  ${problem.includes(FOREIGN) ? keepOne : remedy}`;
+}
 
 /** A mistake in a call that describes components. */
 export function invalidRegistration(problem: string, remedy: string): BarbicanError {
-  return new BarbicanError('INVALID_REGISTRATION', `${problem}\n  ${remedy}`);
+  return new BarbicanError('INVALID_REGISTRATION', messageOf(problem, remedy));
 }
 
 /** A mistake in any other call. */
 export function invalidArgument(problem: string, remedy: string): BarbicanError {
-  return new BarbicanError('INVALID_ARGUMENT', `${problem}\n  ${remedy}`);
+  return new BarbicanError('INVALID_ARGUMENT', messageOf(problem, remedy));
 }
 
 /** Says what kind of value was given without printing it, since it may be a secret. */
@@ -15,7 +24,9 @@ export function kindOf(given: unknown): string {
   if (given === undefined || given === null) return String(given);
   if (Array.isArray(given)) return 'an array';
   if (given instanceof Promise) return 'a promise';
-  return typeof given === 'object' ? 'an object' : `a ${typeof given}`;
+  if (typeof given !== 'object') return `a ${typeof given}`;
+  const maker: unknown = Reflect.get(given, MADE_BY);
+  return maker === undefined || maker === Reflect.get(Resolver, MADE_BY) ? 'an object' : FOREIGN;
 }
 
 export function checkContainer(given: unknown, call: string): void {

@@ -101,6 +101,13 @@ it('is verified, and is no captive dependency', () => {
   expect(new Container().register(Audit).diagnose().errors).toMatchObject([{ code: 'NOT_REGISTERED' }]);
 });
 
+it('says so when a key comes from a second copy of core', () => {
+  jest.isolateModules(() => {
+    const foreign = jest.requireActual('@barbican/core').token('User');
+    expect(() => ambient(foreign)).toThrow(/a second copy of @barbican\/core.*npm dedupe/s);
+  });
+});
+
 it('refuses bad arguments', () => {
   expect(() => ambient(undefined)).toThrow(/^INVALID_REGISTRATION: ambient\(\) needs a key/);
   for (const args of [[], [container, () => {}], [scopeOf('ada')]]) {

@@ -29,12 +29,8 @@ export const libraries = {
     tests: web,
     with: { between: { '@fastify/websocket': '10.0.1' } },
   },
-  hono: {
-    oldest: '4.0.0',
-    newest: '5.0.3',
-    tests: web,
-    with: { newest: { '@hono/node-server': '2.1.13' } },
-  },
+  hono: { oldest: '4.0.0', newest: '5.0.3', tests: web },
+  '@hono/node-server': { oldest: '1.13.0', newest: '2.1.13', tests: web },
 
   pg: { oldest: '8.11.0', newest: '8.23.1', tests: transactions },
   '@electric-sql/pglite': { oldest: '0.3.0', newest: '0.6.3', tests: transactions },

@@ -30,8 +30,9 @@ export interface StartableOptions<T = unknown> {
   readonly after?: readonly Key[] | 'all';
 }
 
-const PHASES = ['start', 'run', 'stop'] as const;
-type PhaseName = (typeof PHASES)[number];
+/** The phases of a component's life. */
+type PhaseName = 'start' | 'run' | 'stop';
+const PHASES: readonly PhaseName[] = ['start', 'run', 'stop'];
 
 /** The methods that a class must have to be started with the options `O`. */
 type Startability<O> = {

@@ -14,6 +14,7 @@ export interface HealthCheckOptions {
 export interface Health {
   /** Whether every check passed, and the host has not failed. */
   readonly healthy: boolean;
+  /** One for each method, in the order of registration. */
   readonly checks: readonly {
     /** The component and its method, such as `Database.ping`. */
     readonly name: string;

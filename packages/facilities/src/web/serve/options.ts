@@ -16,6 +16,7 @@ export interface ServeOptions {
   readonly port?: number;
   /** Default: `127.0.0.1`. In a container image, use `0.0.0.0`. */
   readonly host?: string;
+  /** Default: none. */
   readonly probes?: Probes;
   /** How long to go on accepting connections after readiness has begun to fail. Default: 0. */
   readonly drainDelayMs?: number;
