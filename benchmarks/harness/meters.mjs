@@ -148,4 +148,7 @@ async function verify(work, file) {
   return { time: median(samples), bytes };
 }
 
-export const meters = { throughput, boot, cold, import: importing, size, verify };
+/** For work that runs other processes, and so measures itself in elapsed time. */
+const own = (work, file) => work.measure(file);
+
+export const meters = { throughput, boot, cold, import: importing, size, verify, own };

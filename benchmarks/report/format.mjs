@@ -10,7 +10,7 @@ const inUnits = (units) => (value) => {
 };
 
 export const time = inUnits(['ns', 'µs', 'ms', 's']);
-export const bytes = inUnits(['B', 'kB', 'MB']);
+export const bytes = inUnits(['B', 'kB', 'MB', 'GB']);
 
 /** Marks a peer's figure that came from a hand-written factory for each class. */
 export const wayMark = ({ way }) => (way === 'factories' ? '†' : '');

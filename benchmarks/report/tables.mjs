@@ -78,6 +78,12 @@ const sections = {
     ['1,000: memory', 'verify1k', 'bytes'],
     ['10,000: memory', 'verify10k', 'bytes'],
   ],
+  'The command, on 3,000 components': [
+    ['Loading alone', 'commandLoad'],
+    ['verify', 'commandVerify'],
+    ['graph', 'commandGraph'],
+    ['graph: memory', 'commandGraph', 'bytes'],
+  ],
 };
 
 /** Everything that was measured, as Markdown. */

@@ -48,6 +48,9 @@ const targets = [
   { work: 'intercept1', against: ['proxy'], cost: 1.25 },
   { work: 'intercept3', against: ['loopback'], speed: 100 },
   { work: 'intercept3', against: ['proxy'], cost: 1.25 },
+  { work: 'commandVerify', baseline: 'commandLoad', against: ['barbican'], cost: 4 },
+  { work: 'commandGraph', baseline: 'commandLoad', against: ['barbican'], cost: 20 },
+  { work: 'commandGraph', note: 'memory', figure: 'bytes', limit: 1e9, aim: 5e8 },
 ];
 
 function judge(target, find) {
