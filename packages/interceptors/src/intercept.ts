@@ -13,7 +13,7 @@ import {
 import { placeDecorator, placeOption, type Behaviour, type Filter } from './advice';
 import { addAdvice, proxyWithAdvice } from './attachment';
 import type { InterceptOptions, Interceptor } from './interceptor';
-import { filterRules, invalid, readOptions, typeName } from './options';
+import { filterRules, invalid, readOptions, refuseSecondCore, typeName } from './options';
 
 /** An interceptor, or the dependency that gives one. An `optional` one that is missing is left out. */
 export type InterceptorSource = Interceptor | Dependency<Interceptor | undefined>;
@@ -101,6 +101,7 @@ export function createProxy<T extends object>(
 }
 
 function readArguments(caller: string, args: readonly unknown[]): { sources: InterceptorSource[]; filter: Filter } {
+  for (const [index, arg] of args.flat().entries()) refuseSecondCore(arg, `interceptor ${index} of ${caller}`);
   const last = args.at(-1);
   const hasOptions =
     args.length > 1 && typeof last === 'object' && last !== null && !Array.isArray(last) && !isSource(last);

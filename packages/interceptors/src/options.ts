@@ -1,4 +1,4 @@
-import { BarbicanError, isKey } from '@barbican/core';
+import { BarbicanError, Container, isDependency, isKey } from '@barbican/core';
 import type { InterceptOptions } from './interceptor';
 
 /** A test of an option's value, and the words for what passes it. */
@@ -40,6 +40,7 @@ export function readOptions<T extends object>(
     if (!Object.hasOwn(rules, name)) throw refuse(`has no option "${name}"`);
     const [accepts, expected] = rules[name]!;
     if (copy[name] === undefined ? required.includes(name) : !accepts(copy[name])) {
+      refuseSecondCore(copy[name], `the option "${name}" of ${caller}`);
       throw new BarbicanError(code, `the option "${name}" of ${caller} must be ${expected}.`);
     }
   }
@@ -51,6 +52,16 @@ export function checkParentheses(decorator: string, options: unknown, argumentCo
   if (argumentCount > 1 || typeof options === 'function') {
     throw invalid(`${decorator} needs parentheses.`, `Write ${decorator}().`);
   }
+}
+
+/** A key from another copy of core is no key to this one, and the usual remedies would send its author astray. */
+export function refuseSecondCore(value: unknown, subject: string): void {
+  if (Object(value) !== value || !(Symbol.for('barbican.madeBy') in (value as object))) return;
+  if (isDependency(value) || value instanceof Container) return;
+  throw invalid(
+    `${subject} comes from a second copy of @barbican/core.`,
+    'Keep one: `npm ls @barbican/core barbican` lists them, and `npm dedupe` merges them.',
+  );
 }
 
 export function invalid(what: string, remedy: string): BarbicanError {

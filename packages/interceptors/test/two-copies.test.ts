@@ -1,5 +1,6 @@
 import * as core from '@barbican/core';
 import * as one from '@barbican/interceptors';
+import { Traced } from '@barbican/interceptors/tracing';
 import { failureOf, recording, refusal } from './recording';
 
 const { Component, Container } = core;
@@ -84,4 +85,16 @@ it('works after a test runner has reset every module, core included', () => {
     expect(fresh.Container).not.toBe(Container);
     expect(info).toHaveBeenCalledTimes(1);
   });
+});
+
+it('says so when a key comes from a second copy of core', () => {
+  let foreign;
+  jest.dontMock('@barbican/core');
+  jest.isolateModules(() => (foreign = jest.requireActual('@barbican/core').token('Audit')));
+  const uses = [
+    () => one.Intercept(foreign),
+    () => one.interceptedBy(record('a'), foreign),
+    () => Traced({ tracer: foreign }),
+  ];
+  for (const use of uses) expect(failureOf(use)).toMatchObject(refusal(/second copy of @barbican\/core.*npm dedupe/s));
 });
