@@ -1,4 +1,4 @@
-import type { Description } from '@barbican/core';
+import type { ComponentDescription, Description } from '@barbican/core';
 import { moduleOf, title } from './components';
 import { Refusal } from './refusal';
 
@@ -33,9 +33,10 @@ function distance(a: string, b: string): number {
   return row[b.length]!;
 }
 
-/** The components that a name stands for: by class, name or service; failing that, those of a module. */
+/** The components that a name stands for: by class, name or service, with the members of an open generic; failing that, those of a module. */
 export function componentsCalled({ components }: Description, name: string): number[] {
-  const direct = components.filter((it) => [it.label, it.name, title(it), ...it.services].includes(name));
+  const isCalled = (it: ComponentDescription): boolean => [it.label, it.name, title(it), ...it.services].includes(name);
+  const direct = components.filter((it) => isCalled(it) || (it.closes !== null && isCalled(components[it.closes]!)));
   return (direct.length > 0 ? direct : components.filter((it) => moduleOf(it) === name)).map(({ id }) => id);
 }
 

@@ -133,6 +133,22 @@ describe('dot, as Graphviz reads it', () => {
     expect(edges).toHaveLength(AWKWARD_NAMES.length - 1);
   });
 
+  it('draws one box for the members that a resolver hands out, and a box for each that is asked for', async () => {
+    const subject = app(`
+      const { Logger, loggerPerComponent } = await import('@barbican/interceptors');
+      const Store = generic('Store');
+      class Cart {}
+      container.install(loggerPerComponent()).register(
+        Component.for(Logger).instance({}), Component.for(Store).usingFactory(() => 1),
+        plain(Cart, [Logger]), plain(class Till {}, [Logger, lazy(Store(Cart))]));`);
+    expect((await read(subject)).edges.sort()).toEqual([
+      'Cart → ChildLogger solid',
+      'ChildLogger → Logger solid',
+      'Till → ChildLogger solid',
+      'Till → Store(Cart) dashed',
+    ]);
+  });
+
   it('has a cluster for each module', async () => {
     const svg = (await instance()).renderString(await draw(awkwardModules(), 'dot'), { format: 'svg' });
     expect(svg.match(/class="cluster"/g)).toHaveLength(AWKWARD_NAMES.length);

@@ -71,6 +71,29 @@ describe('barbican unused', () => {
     ]);
   });
 
+  it('starts from health checks, and from just the controllers that serve() serves', async () => {
+    const subject = project({
+      'app.cjs': `const { Component, Container, named, token } = require('@barbican/core');
+        const { HealthCheck } = require('@barbican/facilities');
+        const { controller, requestScope, serve } = require('@barbican/facilities/express');
+        const express = require(${JSON.stringify(require.resolve('express'))});
+        class Disk { check() {} }
+        HealthCheck()(Disk.prototype, 'check');
+        class Home { show() {} } class Old { show() {} } class Unserved { show() {} }
+        const key = token('Page');
+        const page = (type, name) => Component.for(key).implementedBy(type).named(name);
+        const container = new Container().register(Disk, page(Home, 'home'), page(Old, 'old'), Unserved);
+        const routes = express.Router().get('/', controller(named(key, 'home'), 'show'));
+        express().get('/', controller(Unserved, 'show'));
+        module.exports = container.install(serve(express().use(requestScope(container)).use('/pages', routes)));`,
+    });
+    const { roots, unused } = JSON.parse((await subject.barbican('unused', 'app.cjs', '--json')).stdout);
+    expect([labels(roots), labels(unused)]).toEqual([
+      ['Disk', 'WebServer', 'Home'],
+      ['Old', 'Unserved'],
+    ]);
+  });
+
   it('asks for a root when there is none, and says where a Resolver leaves it unsure', async () => {
     const subject = project({
       'app.mjs': `import { Component, Container, lazy, Resolver } from '@barbican/core';

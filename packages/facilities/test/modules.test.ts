@@ -12,7 +12,7 @@ import {
   token,
 } from '@barbican/core';
 import { creates, defineModule, factoryOf, selects, typedFactory } from '@barbican/facilities';
-import { interceptedBy } from '@barbican/interceptors';
+import { interceptedBy, Logger, loggerPerComponent } from '@barbican/interceptors';
 
 class Ledger {
   intercept(call) {
@@ -114,6 +114,12 @@ describe('a module', () => {
       );
     expect(faults([Store])).toEqual([]);
     expect(faults([Store(Shop)])).toEqual(['NOT_EXPORTED Shop Store(Invoices)']);
+  });
+
+  it('needs no export for the logger that each component is given', () => {
+    const logging = [loggerPerComponent(), (container) => container.register(Component.for(Logger).instance(console))];
+    const container = new Container().install(defineModule('platform', { exports: [Logger] }, logging));
+    expect(faultsOf(container.register(plain(Shop, [Logger])))).toEqual([]);
   });
 
   it('checks an open generic that nothing uses yet', () => {

@@ -1,4 +1,4 @@
-import type { ComponentDescription, Description, Finding } from '@barbican/core';
+import type { ComponentDescription, DependencyDescription, Description, Finding } from '@barbican/core';
 import type { GraphCall } from '../call';
 import { neighboursIn, reach } from '../components';
 import type { FullReport } from '../inspection/protocol';
@@ -27,6 +27,31 @@ export function excerpt(report: FullReport, { focus, depth, exclude }: GraphCall
     report,
     all.filter((id) => below!.has(id) || above!.has(id)),
   );
+}
+
+/**
+ * A resolver may give each consumer its own member of an open generic, as `loggerPerComponent()` does. Nothing asks for
+ * those members by name, and they would double a drawing, so the open generic is drawn in their place.
+ */
+export function withoutStandIns(report: FullReport): FullReport {
+  const { components } = report.description;
+  const points = components.flatMap(({ dependencies }) => dependencies);
+  const isAskedFor = (id: number, text: string): boolean =>
+    components[components[id]!.closes!]!.services.some((family) => text.includes(family));
+  const members = (point: DependencyDescription): number[] =>
+    point.targets.filter((id) => components[id]!.closes !== null);
+  const standIns = new Set(points.flatMap(members).filter((id) => components[id]!.errors.length === 0));
+  for (const point of points)
+    for (const id of members(point)) if (isAskedFor(id, point.dependency)) standIns.delete(id);
+  if (standIns.size === 0) return report;
+
+  const redirect = (point: DependencyDescription): DependencyDescription => ({
+    ...point,
+    targets: point.targets.map((id) => (standIns.has(id) ? components[id]!.closes! : id)),
+  });
+  const redirected = components.map((it) => ({ ...it, dependencies: it.dependencies.map(redirect) }));
+  const kept = components.map(({ id }) => id).filter((id) => !standIns.has(id));
+  return narrow({ ...report, description: { ...report.description, components: redirected } }, kept);
 }
 
 function narrow(report: FullReport, kept: readonly number[]): FullReport {

@@ -7,7 +7,7 @@ import { toMermaid } from '../drawing/mermaid';
 import { toPage } from '../drawing/page/page';
 import type { FullReport } from '../inspection/protocol';
 import { Refusal } from '../refusal';
-import { excerpt } from './excerpt';
+import { excerpt, withoutStandIns } from './excerpt';
 import { json, remarkOn, type Outcome } from './outcome';
 
 const RENDERERS: Record<GraphCall['format'], (report: FullReport, name: string) => string | Promise<string>> = {
@@ -20,7 +20,10 @@ const RENDERERS: Record<GraphCall['format'], (report: FullReport, name: string) 
 /** Draws the graph. One with faults is drawn too: that is when it is needed most. */
 export async function graph(report: FullReport, call: GraphCall): Promise<Outcome> {
   const { request, format, out } = call;
-  const text = await RENDERERS[format](excerpt(report, call), basename(request.app));
+  const text = await RENDERERS[format](
+    excerpt(format === 'json' ? report : withoutStandIns(report), call),
+    basename(request.app),
+  );
   if (out !== undefined) await save(out, text);
   const { description } = report;
   return {

@@ -26,8 +26,10 @@ export function unused(report: FullReport, call: UnusedCall): Outcome {
   const reached = reach(roots, (id) => [...needs[id]!, components[id]!.closes ?? id]);
 
   const entry = ({ id, label, name }: ComponentDescription) => ({ id, label, name, ...origins[id] });
-  // A member is made only for a consumer, and goes when that does. There is nothing of its own to remove.
-  const found = components.filter(({ id, closes }) => !reached.has(id) && closes === null);
+  // A member is made only for a consumer, and goes when that does. A supplied value is its scope's to give.
+  const found = components.filter(
+    ({ id, closes, source }) => !reached.has(id) && closes === null && source !== 'supplied',
+  );
   const unsure = components
     .filter(({ id }) => reached.has(id))
     .flatMap((component) => component.dependencies.filter(isResolver).map(({ site }) => ({ component, site })));

@@ -49,7 +49,7 @@ export function* checkBoundaries(
 /** The keys through which `consumer` gets `target`, and that the module does not export. */
 function privateKeys(container: Container, consumer: ComponentInfo, target: ComponentInfo, module: Module): Key[] {
   const hidden = target.services.filter((key) => !exportsKey(module, key));
-  if (hidden.length === 0 || target.services.length === 1) return hidden;
+  if (hidden.length === 0) return hidden;
   const requests = requestsOf(consumer);
   const leadsToTarget = (key: Key): boolean =>
     requests.some(
@@ -60,6 +60,8 @@ function privateKeys(container: Container, consumer: ComponentInfo, target: Comp
 
   // A decorator or a selector passes the winner over, and a resolver or exactly() needs no key at all.
   const asked = target.services.filter((key) => requests.some((request) => covers(request.key, key)));
+  // A member of a generic that a resolver made for this consumer, such as its own logger, is nobody's to export.
+  if (asked.length === 0 && target.closes) return [];
   const candidates = asked.length > 0 ? asked : target.services;
   return candidates.every((key) => hidden.includes(key)) ? candidates.slice(0, 1) : [];
 }
