@@ -123,7 +123,7 @@ export class Compiler extends Source {
     // Only a construction that may wait has to know who asked for it.
     const code = `${slot} = scope.slots[${index}];
       if (${slot} === undefined) {
-        ${slot} = ${this.call(slotsOf, self, 'scope')}[${index}] = new ${this.call(InstanceSlot, CLAIMED)};
+        ${slot} = (scope.slots.length > 0 ? scope.slots : ${this.call(slotsOf, self, 'scope')})[${index}] = new ${this.call(InstanceSlot, CLAIMED)};
         ${mayWait ? `${own} = ${opening(requester)};` : ''}
         ${statements}
       } else ${v} = ${slot}.state === ${READY} ? ${slot}.value : ${this.call(mayWait ? produce : produceNow, self, requester)};`;
