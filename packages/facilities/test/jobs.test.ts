@@ -125,7 +125,8 @@ describe('when the host stops', () => {
     container.register(service('Db'));
     const run = job(() => log.push('worked Task'), { needs: [key('Db')] });
     container.register(service('Queue', [jobOf(key('Task'), 'work')], { stop: run }));
-    await (await start(container)).stop();
+    await start(container);
+    await container.dispose();
     expect(log.slice(4, 9)).toEqual(['stopping Queue', 'worked Task', 'disposed Task', 'stopped Queue', 'stopping Db']);
   });
 

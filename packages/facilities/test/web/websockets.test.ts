@@ -1,12 +1,15 @@
 import { once } from 'node:events';
+import { createServer } from 'node:http';
 import { Component, token } from '@barbican/core';
 import { start } from '@barbican/facilities';
 import { controller, requestScope, serve } from '@barbican/facilities/fastify';
+import { WebServer } from '@barbican/facilities/node';
 import websockets from '@fastify/websocket';
 import createFastify from 'fastify';
-import { WebSocket } from 'ws';
-import { call, pause } from './client';
-import { fastify, listen } from './frameworks';
+import { Hono } from 'hono';
+import { WebSocket, WebSocketServer } from 'ws';
+import { call, gate, pause } from './client';
+import { fastify, hono, listen } from './frameworks';
 import { sessionsFor } from './sessions';
 import { kinds } from './slots';
 
@@ -38,7 +41,53 @@ it('leaves ordinary requests alone', async () => {
   await sessions.expectDisposedOnce();
 });
 
+it('keeps the scope of a Hono request that is upgraded on Node, and makes it current for the socket', async () => {
+  sessions = sessionsFor(hono);
+  const closedIn = [];
+  const act = (context) => {
+    const { incoming } = context.env;
+    new WebSocketServer({ noServer: true }).handleUpgrade(incoming, incoming.socket, Buffer.alloc(0), (socket) => {
+      socket.on('message', (message) => socket.send(`${sessions.current().id} ${message}`));
+      socket.on('close', () => closedIn.push(sessions.current().id));
+    });
+    return new Response();
+  };
+  const routes = new Hono().use('*', hono.requestScope(sessions.container));
+  routes.get('/', hono.controller(kinds['a class'](sessions.container, act), 'act'));
+  // This is how @hono/node-ws passes an upgrade on.
+  const onUpgrade = (incoming) => routes.request('/', { headers: incoming.headers }, { incoming });
+  app = { server: createServer().on('upgrade', onUpgrade) };
+
+  const client = await connect();
+  await pause();
+  client.send('hello');
+  expect(String((await once(client, 'message'))[0])).toBe('a hello');
+  client.terminate();
+  await sessions.expectDisposedOnce();
+  expect(closedIn).toEqual(['a']);
+});
+
 if (fitsFastify) {
+  it('serve() waits for a controller that works on after its socket has closed', async () => {
+    const [last, log] = [gate(), []];
+    const act = (socket) =>
+      once(socket, 'close')
+        .then(last.pass)
+        .then(() => log.push('finished'));
+    const join = controller(kinds['a class'](sessions.container, act), 'act');
+    app.register(websockets).register(async (plugin) => plugin.get('/', { websocket: true }, join));
+    const host = await start(sessions.container.install(serve(app, { port: 0 })));
+    const client = new WebSocket(sessions.container.resolve(WebServer).url);
+    await once(client, 'open');
+    client.close();
+    await last.reached();
+    const stopping = host.stop().then(() => log.push('stopped'));
+    await pause();
+    last.open();
+    await stopping;
+    expect(log).toEqual(['finished', 'stopped']);
+  });
+
   describe.each([
     ['a real socket', connect],
     ['injectWS', () => app.injectWS('/', { headers: { 'x-id': 'a' } })],

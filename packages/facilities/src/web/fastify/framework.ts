@@ -29,7 +29,12 @@ export const fastifyFramework = (requestKey: Token<object>): Framework<FastifyIn
     // For `localhost`, Fastify would open more servers, which could not be drained.
     await app.listen({ port, host: host === 'localhost' ? (await lookup(host)).address : host });
   },
-  close: async (app) => void (await app.close()),
+  async close(app) {
+    await app.close().then(undefined, (error: NodeJS.ErrnoException) => {
+      // The first releases of Fastify 4 complain that the server has been closed already.
+      if (error.code !== 'ERR_SERVER_NOT_RUNNING') throw error;
+    });
+  },
 });
 
 function isApp(given: unknown): given is FastifyInstance {

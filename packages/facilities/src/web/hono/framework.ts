@@ -19,21 +19,28 @@ export const honoFramework = (requestKey: Token<object>): Framework<HonoApp> => 
 
 /** `app.route` wraps the handlers of an application that has an error handler of its own. */
 function unwrapped(handler: unknown): unknown {
-  const inner: unknown = Reflect.get(Object(handler), '__COMPOSED_HANDLER');
-  return inner ? unwrapped(inner) : handler;
+  // The key was a symbol in the first releases of Hono 4.
+  const key = Reflect.ownKeys(Object(handler)).find((own) => /composed_?handler/i.test(String(own)));
+  return key ? unwrapped(Reflect.get(Object(handler), key)) : handler;
 }
 
-/** Loaded only now, since the rest of this entry also runs where there is no Node server. */
+/**
+ * Loaded only now, since the rest of this entry also runs where there is no Node server. Each way of loading it is
+ * directly inside a `try`, which is where a bundler accepts that a package may be missing.
+ */
 async function nodeAdapter(): Promise<typeof import('@hono/node-server')> {
   try {
     return await import('@hono/node-server');
   } catch (cause) {
-    // Jest has no `import()` unless it is asked for.
-    if (/^ERR_VM_DYNAMIC_IMPORT/.test(Object(cause).code)) return module.require('@hono/node-server');
-    throw new BarbicanError(
-      'UNSUPPORTED_OPERATION',
-      'serve() could not load @hono/node-server, which runs Hono on Node.\n  Run `npm install @hono/node-server`.',
-      { cause },
-    );
+    try {
+      // Jest has no `import()` unless it is asked for.
+      return module.require('@hono/node-server');
+    } catch {
+      throw new BarbicanError(
+        'UNSUPPORTED_OPERATION',
+        'serve() could not load @hono/node-server, which runs Hono on Node.\n  Run `npm install @hono/node-server`.',
+        { cause },
+      );
+    }
   }
 }

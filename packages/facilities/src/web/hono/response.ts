@@ -1,7 +1,7 @@
-import type { ServerResponse } from 'node:http';
+import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Scope } from '@barbican/core';
 import type { Context } from 'hono';
-import { bindMethods, currentScope } from '../../node/current-scope';
+import { bindEvents, bindMethods, currentScope } from '../../node/current-scope';
 import type { RequestScope } from '../request-scope';
 import { whenResponseEnds } from '../response-end';
 
@@ -22,6 +22,14 @@ export function holdForResponse(context: Context, opened: RequestScope): void {
     if (body) readInScope(body, opened.scope);
     opened.hold();
     return whenResponseEnds(outgoing, release);
+  }
+
+  // A WebSocket adapter on Node passes the request alone. The connection is then the response.
+  const incoming: IncomingMessage | undefined = context.env?.incoming;
+  if (incoming?.headers?.upgrade && incoming.socket?.destroyed === false) {
+    opened.hold();
+    bindEvents(incoming.socket, opened.scope);
+    return void incoming.socket.once('close', () => opened.handOver());
   }
 
   // Elsewhere only the body can tell. Hono drops the body of an answer to HEAD without reading or cancelling it.

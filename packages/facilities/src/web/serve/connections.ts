@@ -15,6 +15,8 @@ type Connection = Socket & { [latest]?: ServerResponse | null };
 export interface ConnectionListeners {
   /** Is told of each request before the application. Returns whether it has answered it. */
   onRequest(request: IncomingMessage, response: ServerResponse): boolean;
+  /** Is told of each request that asks for another protocol, such as WebSocket. */
+  onUpgrade(request: IncomingMessage): void;
   /** Is told of a response that had not begun when its client left. */
   onAbandoned(response: ServerResponse): void;
 }
@@ -72,6 +74,7 @@ export class Connections {
       case 'upgrade':
       case 'connect':
         (second as Connection)[latest] = null;
+        this.listeners.onUpgrade(first);
         break;
       case 'session':
         this.onSession(first);

@@ -42,6 +42,7 @@ export class AppServer<App> implements WebServer {
         countScopes(request, this.#requests);
         return this.#probes?.answer(request, response) ?? false;
       },
+      onUpgrade: (request) => countScopes(request, this.#requests),
       onAbandoned: (response) => this.#awaitAnswer(response),
     });
   }
