@@ -8,13 +8,14 @@
  * Only from Node 24.9 on can Jest `require` a library that is ESM alone.
  */
 export const columns = {
-  oldest: { node: 'node-20', env: { PAIRS: 'all' } },
-  between: { node: 'node-22' },
+  oldest: { node: 'node-20', env: { PAIRS: 'all', SQLITE: 'better-sqlite3' } },
+  between: { node: 'node-22', env: { PAIRS: 'typeorm on' } },
   newest: { node: 'node-24', env: { PAIRS: 'all', SQLITE: 'node:sqlite' } },
 };
 
 const web = ['facilities/test/web/'];
 const transactions = ['interceptors/test/transactions/'];
+const prisma = (version) => ({ prisma: version, '@prisma/adapter-pg': version, '@prisma/adapter-mariadb': version });
 
 /**
  * A row's key is the package. `tests` are patterns for the paths of its test files, and `with` holds the packages
@@ -35,7 +36,20 @@ export const libraries = {
   pg: { oldest: '8.11.0', newest: '8.23.1', tests: transactions },
   '@electric-sql/pglite': { oldest: '0.3.0', newest: '0.6.3', tests: transactions },
   mysql2: { oldest: '3.9.0', newest: '3.27.0', tests: transactions },
-  libsql: { oldest: '0.5.1', between: '0.5.29', tests: ['interceptors/test/transactions/sqlite'] },
+  libsql: { between: '0.5.29', tests: ['interceptors/test/transactions/sqlite'] },
+  'better-sqlite3': { oldest: '12.6.0', tests: transactions },
+  knex: { oldest: '3.0.1', newest: '3.3.0', tests: transactions },
+  typeorm: { oldest: '0.3.20', between: '0.3.31', newest: '1.1.4', tests: transactions },
+  '@prisma/client': {
+    oldest: '7.0.0',
+    newest: '7.10.1',
+    tests: transactions,
+    with: {
+      // This version of the adapter shares the column's better-sqlite3, which takes minutes to compile.
+      oldest: { ...prisma('7.0.0'), '@prisma/adapter-better-sqlite3': '7.10.1' },
+      newest: { ...prisma('7.10.1'), '@prisma/adapter-libsql': '7.10.0' },
+    },
+  },
   kysely: { oldest: '0.27.0', newest: '0.29.10', tests: transactions },
   'drizzle-orm': { oldest: '0.36.0', newest: '0.45.4', tests: transactions },
 

@@ -190,8 +190,9 @@ export class Database {
   private async runInside<T>(call: Call, request: CallRequest<T>): Promise<Verdict<T>> {
     const { state } = call;
     const { onBegin } = this.settings;
-    if (call.outermost && onBegin) {
-      await onBegin(this.connection);
+    if (call.outermost && (onBegin || this.driver.onBegin)) {
+      await this.driver.onBegin?.(call);
+      await onBegin?.(this.connection);
       state.assertOpen();
     }
     let result: Result<T>;

@@ -9,6 +9,8 @@ import type { Isolation, Transaction, TransactionMode } from './transaction';
 export interface TransactionDriver<Connection, Client = unknown> {
   /** Makes the handle. Every statement that it runs must go through `router`. */
   createConnection(router: StatementRouter<Client>): Connection;
+  /** Awaited inside each new transaction, before anything else, for a library that has transaction events of its own. */
+  onBegin?(transaction: Transaction): unknown;
   /** Called with that `router` once its container has been disposed, for a handle that outlives the container. */
   detach?(router: StatementRouter<Client>): void;
   /**

@@ -35,6 +35,7 @@ export function sandboxed<Connection>(driver: TransactionDriver<Connection>): Sa
     kind: driver.kind,
     defaultIsolation: driver.defaultIsolation,
     createConnection: (router) => driver.createConnection(router),
+    onBegin: (transaction) => driver.onBegin?.(transaction),
     detach: (router) => driver.detach?.(router),
     classify: (error) => driver.classify(error),
     screen: (sql) => driver.screen?.(sql, true) ?? false,

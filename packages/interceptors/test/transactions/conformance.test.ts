@@ -27,6 +27,6 @@ describePairs(Object.keys(databases), (name, database) => {
   else describe('the only connection', () => onlyConnection(stage));
   if (database.pooled) describe('faults of a server', () => serverFaults(stage));
   if (stage.library.transaction) describe("the library's own transaction()", () => libraryTransactions(stage));
-  if (stage.library.stream) describe('streams', () => streams(stage));
+  if (stage.library.stream && stage.library.noStreamsOn !== database.name) describe('streams', () => streams(stage));
   if (name === 'pglite') describe("PGlite's own ways", () => pgliteAlone(stage));
 });

@@ -49,7 +49,10 @@ export const databases = {
       const admin = await load('@electric-sql/pglite').PGlite.create();
       return { admin, sql: async (text) => (await admin.query(text)).rows, stop: () => admin.close() };
     },
-    pool: ({ admin }) => ({ pool: admin, end: () => expect(admin.isInTransaction()).toBe(false) }),
+    pool: ({ admin }) => ({
+      pool: admin,
+      end: () => expect(admin.query('SAVEPOINT open')).rejects.toThrow('only be used in transaction blocks'),
+    }),
   },
 
   mysql: {
@@ -83,7 +86,7 @@ export const databases = {
       const folder = mkdtempSync(join(tmpdir(), 'barbican-sqlite-'));
       const file = join(folder, 'test.db');
       const admin = new (sqliteClass())(file);
-      admin.exec('PRAGMA journal_mode = WAL; PRAGMA synchronous = OFF');
+      admin.exec('PRAGMA synchronous = OFF');
       const sql = async (text) => (/^SELECT/.test(text) ? admin.prepare(text).all() : admin.exec(text));
       return { file, admin, sql, stop: () => (admin.close(), rmSync(folder, { recursive: true })) };
     },

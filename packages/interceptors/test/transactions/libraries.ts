@@ -1,4 +1,5 @@
 import { describeOn, load } from './databases';
+import { openKnex, openPrisma, openTypeorm } from './orms';
 
 /** Drizzle's table, in the dialect of one database. */
 export function notesTable(database) {
@@ -61,6 +62,35 @@ export const libraries = {
     },
     write: (db, note, database) => db.insert(notesTable(database)).values({ text: note }).execute(),
     transaction: (db, work) => db.transaction(work),
+  },
+  knex: {
+    on: everywhere,
+    open: openKnex,
+    async query(db, sql, database) {
+      const result = await db.raw(sql);
+      return { postgres: result.rows, mysql: result[0], sqlite: result }[database];
+    },
+    write: async (db, note) => db('notes').insert({ text: note }),
+    transaction: (db, work) => db.transaction(work),
+    stream: (db) => db('notes').orderBy('text').stream({ batchSize: 2 }),
+  },
+  typeorm: {
+    on: everywhere,
+    open: openTypeorm,
+    query: (db, sql) => db.query(sql),
+    write: (db, note) => db.getRepository('Note').insert({ text: note }),
+    transaction: (db, work) => db.transaction(work),
+    stream: (db) => db.createQueryBuilder().select('text').from('notes', 'notes').orderBy('text').stream(),
+    noStreamsOn: 'sqlite',
+  },
+  prisma: {
+    // Only the matrix installs it.
+    on: process.env.MATRIX_COLUMN ? everywhere : [],
+    open: openPrisma,
+    query: async (db, sql) => (/^(SELECT|SHOW)/.test(sql) ? db.$queryRawUnsafe(sql) : db.$executeRawUnsafe(sql)),
+    // One statement on every version and database, which `create` is not.
+    write: async (db, note) => db.$executeRaw`INSERT INTO notes VALUES (${note})`,
+    transaction: (db, work) => db.$transaction(work, { maxWait: 600_000, timeout: 600_000 }),
   },
 };
 

@@ -1,7 +1,7 @@
 import { BarbicanError } from '@barbican/core';
 import type { CompiledQuery, DatabaseConnection, Dialect, Driver, QueryResult } from 'kysely';
 import type { StatementRouter } from '../../transactions/driver';
-import type { Isolation } from '../../transactions/transaction';
+import type { Isolation, TransactionMode } from '../../transactions/transaction';
 import type { Source } from '../sql/dialect';
 import { VirtualConnection } from '../sql/virtual-connection';
 import type { Backend } from './backends';
@@ -27,9 +27,6 @@ export function routedDialect<Client>(
 }
 
 export class KyselyConnection<Client> extends VirtualConnection<Client> implements DatabaseConnection {
-  /** The client that is running this connection's statement, and the request to cancel that, if one was made. */
-  private running: { readonly client: Client; cancelling?: Promise<unknown> } | undefined;
-
   constructor(
     router: StatementRouter<Client>,
     private readonly source: Source<Client>,
@@ -38,17 +35,22 @@ export class KyselyConnection<Client> extends VirtualConnection<Client> implemen
     super(router);
   }
 
+  /** Kysely 0.27 lets a transaction be used after its end. The connection stays tied to it, so that this is refused. */
+  override async begin(mode: TransactionMode): Promise<void> {
+    await super.begin(mode);
+    this.base = this.router;
+  }
+
   executeQuery<R>(query: CompiledQuery, options?: { signal?: AbortSignal }): Promise<QueryResult<R>> {
-    const { signal } = options ?? {};
-    const execute = (client: Client) =>
-      signal ? this.executeUnlessAborted(client, query, signal) : this.backend.execute(client, query);
-    return this.send(execute, query.sql) as Promise<QueryResult<R>>;
+    const signal = options?.signal;
+    // Kysely has already told the caller that a statement which was aborted while it waited is off.
+    const execute = async (client: Client) => (signal?.aborted ? { rows: [] } : this.backend.execute(client, query));
+    return this.send(signal ? this.cancellable(execute) : execute, query.sql) as Promise<QueryResult<R>>;
   }
 
   /** Kysely calls this for `inflightQueryAbortStrategy: 'cancel query'`. */
-  async cancelQuery(): Promise<void> {
-    const { running } = this;
-    if (running) await (running.cancelling = this.source.cancel?.(running.client));
+  cancelQuery(): Promise<void> {
+    return this.cancel(this.source);
   }
 
   async *streamQuery<R>(query: CompiledQuery, chunkSize: number): AsyncIterableIterator<QueryResult<R>> {
@@ -58,18 +60,5 @@ export class KyselyConnection<Client> extends VirtualConnection<Client> implemen
     const { backend } = this;
     if (!backend.stream) return yield await this.send((client) => backend.execute(client, query) as never, query.sql);
     for await (const rows of backend.stream(this.router, query, chunkSize)) yield { rows: rows as R[] };
-  }
-
-  private async executeUnlessAborted(client: Client, query: CompiledQuery, signal: AbortSignal): Promise<unknown> {
-    // Kysely has already told the caller that a statement which was still waiting is off.
-    if (signal.aborted) return { rows: [] };
-    const running = (this.running = { client } as NonNullable<typeof this.running>);
-    try {
-      return await this.backend.execute(client, query);
-    } finally {
-      this.running = undefined;
-      // A request to cancel must land before the client's next statement starts.
-      await running.cancelling?.catch(() => {});
-    }
   }
 }

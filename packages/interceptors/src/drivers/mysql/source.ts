@@ -91,7 +91,7 @@ function execute(client: MysqlClient, sql: string): Promise<void> {
 }
 
 /** `KILL QUERY` needs a second connection. It gets a new one, since the pool may have none to spare. */
-async function killQuery(client: MysqlClient): Promise<void> {
+export async function killQuery(client: MysqlClient): Promise<void> {
   const options = { config: Object.create(client.config) };
   const Connection = client.constructor as new (...args: unknown[]) => MysqlClient;
   const control = 'release' in client ? new Connection(null, options) : new Connection(options);

@@ -63,7 +63,7 @@ export function pgSession(
  * Sends the protocol's CancelRequest, which pg has no supported call for. Closing the connection would not do: the
  * server finishes the statement before it notices, and holds the transaction's locks until then.
  */
-function requestCancel(client: PgClient, settings: PgSettings): Promise<unknown> {
+export function requestCancel(client: PgClient, settings: PgSettings): Promise<unknown> {
   return new Promise((resolve) => {
     const { host, port, processID, secretKey } = client as PgClient & { processID: number; secretKey: number };
     const request = Buffer.alloc(16);

@@ -1,6 +1,7 @@
 import { AsyncResource } from 'node:async_hooks';
 import type { StatementRouter } from '../../transactions/driver';
 import type { TransactionMode } from '../../transactions/transaction';
+import type { Source } from './dialect';
 
 /** A nested call that stays open until the library ends it. */
 interface NestedCall<Client> {
@@ -8,6 +9,12 @@ interface NestedCall<Client> {
   readonly context: AsyncResource;
   /** Lets the call return or throw, and settles as it does. */
   end(commit: boolean): Promise<void>;
+}
+
+/** The client that is running a statement, and the request to cancel that, if one was made. */
+interface Running<Client> {
+  readonly client: Client;
+  cancelling?: Promise<unknown>;
 }
 
 /** Thrown inside a nested call to have it roll back. */
@@ -19,8 +26,9 @@ const undo = new Error('The library rolled its transaction back.');
  */
 export class VirtualConnection<Client> implements Pick<StatementRouter<Client>, 'send'> {
   private readonly calls: NestedCall<Client>[] = [];
+  private running: Running<Client> | undefined;
 
-  constructor(private readonly base: StatementRouter<Client>) {}
+  constructor(protected base: StatementRouter<Client>) {}
 
   get router(): StatementRouter<Client> {
     return this.calls.at(-1)?.router ?? this.base;
@@ -48,16 +56,21 @@ export class VirtualConnection<Client> implements Pick<StatementRouter<Client>, 
     });
   }
 
-  /** Runs the library's callback inside the open call, so that transactional methods and the injected handle join it. */
-  run<T>(work: () => T | PromiseLike<T>): Promise<T> {
-    // Awaited inside, because a returned query builder only runs when something calls its `then`.
-    const awaited = async (): Promise<T> => await work();
-    return this.calls.at(-1)?.context.runInAsyncScope(awaited) ?? awaited();
+  /** Runs `work` in the async context of the open call, so that transactional methods and the injected handle join it. */
+  enter<T>(work: () => T): T {
+    const call = this.calls.at(-1);
+    return call ? call.context.runInAsyncScope(work) : work();
   }
 
-  /** Rejects if the work could not be kept. Either way the call has ended, so that a rollback would end the one around it. */
+  /** The same for the library's callback. It is awaited inside, because a query builder runs only when awaited. */
+  run<T>(work: () => T | PromiseLike<T>): Promise<T> {
+    return this.enter(async () => await work());
+  }
+
+  /** Rejects if the work could not be kept. The library then rolls back, as after a commit that a database refused. */
   async commit(): Promise<void> {
-    await this.calls.pop()?.end(true);
+    await this.calls.at(-1)?.end(true);
+    this.calls.pop();
   }
 
   /** It never rejects, since the library has an error of its own to give. */
@@ -66,5 +79,24 @@ export class VirtualConnection<Client> implements Pick<StatementRouter<Client>, 
       .pop()
       ?.end(false)
       .catch(() => {});
+  }
+
+  /** Makes a statement into one that `cancel` can stop while it runs. */
+  cancellable<T>(statement: (client: Client) => Promise<T>): (client: Client) => Promise<T> {
+    return async (client) => {
+      const running: Running<Client> = (this.running = { client });
+      try {
+        return await statement(client);
+      } finally {
+        this.running = undefined;
+        // A request to cancel must land before the client's next statement starts.
+        await running.cancelling?.catch(() => {});
+      }
+    };
+  }
+
+  async cancel(source: Pick<Source<Client>, 'cancel'>): Promise<void> {
+    const { running } = this;
+    if (running) await (running.cancelling = source.cancel?.(running.client));
   }
 }

@@ -98,7 +98,7 @@ export function outcomes(stage) {
         await query('CREATE TABLE later (text varchar(200) REFERENCES notes DEFERRABLE INITIALLY DEFERRED)');
         await query("INSERT INTO later VALUES ('absent')");
       };
-      expect(textOf(await failureOf(run(work)))).toMatch(/foreign key/i);
+      expect(textOf(await failureOf(run(work)))).toMatch(/foreign ?key/i);
       expect(undone).toHaveBeenCalledTimes(1);
       expect(await stored()).toEqual([]);
     });

@@ -2,8 +2,12 @@ import { sandboxed } from '@barbican/interceptors/transactions';
 import { boom, codeOf, failureOf, gate, swallow } from '../stage';
 
 export function sandbox(stage) {
+  let current;
+  afterEach(() => current.reset());
+
   async function inSandbox() {
     const staged = await stage({ wrap: sandboxed, pool: { max: 1 } });
+    current = staged.driver;
     const seen = async () => (await staged.query('SELECT text FROM notes ORDER BY 1')).map((row) => row.text);
     return { ...staged, seen };
   }
@@ -21,11 +25,10 @@ export function sandbox(stage) {
     expect(await seen()).toEqual(['hook', 'kept', 'plain']);
     await driver.reset();
     expect([await stored(), await seen()]).toEqual([[], []]);
-    await driver.reset();
   });
 
   it('runs concurrent transactions in turns', async () => {
-    const { driver, run, write, seen } = await inSandbox();
+    const { run, write, seen } = await inSandbox();
     const each = (n) => async () => {
       await write(`${n} first`);
       await write(`${n} second`);
@@ -33,11 +36,10 @@ export function sandbox(stage) {
     };
     await Promise.allSettled([0, 1, 2].flatMap((n) => [run(each(n)), write(`${n} plain`)]));
     expect(await seen()).toEqual(['0 first', '0 plain', '0 second', '1 plain', '2 first', '2 plain', '2 second']);
-    await driver.reset();
   });
 
   it('runs requiresNew and notSupported inside a transaction, on the same connection', async () => {
-    const { driver, run, within, write, seen } = await inSandbox();
+    const { run, within, write, seen } = await inSandbox();
     const undone = async () => (await within('nested', () => write('undone')), Promise.reject(boom));
     await run(() =>
       within('nested', () =>
@@ -50,18 +52,16 @@ export function sandbox(stage) {
       ),
     );
     expect(await seen()).toEqual(['new', 'outer', 'outside']);
-    await driver.reset();
   });
 
   it('runs requiresNew after a statement of its caller has failed', async () => {
-    const { driver, run, within, write, seen } = await inSandbox();
+    const { run, within, write, seen } = await inSandbox();
     const work = async () => {
       await write('a');
       await write('a').catch(() => within('requiresNew', () => write('audit')));
     };
     expect(await codeOf(run(work))).toBe('UNEXPECTED_ROLLBACK');
     expect(await seen()).toEqual([]);
-    await driver.reset();
   });
 
   it('refuses what would end its own transaction', async () => {

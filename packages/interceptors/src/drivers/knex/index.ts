@@ -1,0 +1,1 @@
+export { knexDriver } from './driver';

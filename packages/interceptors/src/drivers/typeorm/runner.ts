@@ -1,0 +1,66 @@
+import { BarbicanError } from '@barbican/core';
+import type { QueryRunner } from 'typeorm';
+import type { StatementRouter } from '../../transactions/driver';
+import type { Isolation, TransactionMode } from '../../transactions/transaction';
+import { rowStream } from '../sql/row-stream';
+import { VirtualConnection } from '../sql/virtual-connection';
+import type { Backend } from './backends';
+import { routedBroadcaster } from './subscribers';
+
+const connections = new WeakMap<QueryRunner, VirtualConnection<unknown>>();
+
+/** The router that a managed runner is sending to now. */
+export function routerOf(runner: QueryRunner): StatementRouter<unknown> | undefined {
+  return connections.get(runner)?.router;
+}
+
+export function modeOf(level: string | undefined): TransactionMode {
+  return { isolation: level?.toLowerCase() as Isolation | undefined };
+}
+
+/** Puts one of TypeORM's own query runners, which has not connected yet, on a virtual connection. */
+export function manageRunner(
+  runner: QueryRunner,
+  router: StatementRouter<unknown>,
+  backend: Backend<unknown>,
+  hasSubscribers: boolean,
+): QueryRunner {
+  const connection = new VirtualConnection(router);
+  connections.set(runner, connection);
+  const { query, release, stream } = runner;
+
+  const routed: Partial<QueryRunner> = {
+    // TypeORM wraps every error in its own. The database's stay wrapped, as users expect; ours keep their `code`.
+    query: (...args: unknown[]) =>
+      query.apply(runner, args as never).catch((error: { driverError?: unknown }) => {
+        throw error.driverError instanceof BarbicanError ? error.driverError : error;
+      }),
+    startTransaction: (level) => connection.begin(modeOf(level)),
+    commitTransaction: async () => (assertBegun(connection, 'commit'), connection.commit()),
+    rollbackTransaction: async () => (assertBegun(connection, 'roll back'), connection.rollback()),
+    async release() {
+      while (connection.depth > 0) await connection.rollback();
+      await release.call(runner);
+    },
+    async stream(sql, parameters, onEnd, onError) {
+      if (!backend.rows) return stream.call(runner, sql, parameters, onEnd, onError);
+      const rows = rowStream(backend.rows(connection.router, sql, parameters as unknown[]));
+      if (onEnd) rows.on('end', () => onEnd());
+      if (onError) rows.on('error', (error) => onError(error));
+      return rows as never;
+    },
+  };
+  // TypeORM asks this before it takes a lock, and before it begins a transaction for a save.
+  Object.defineProperty(runner, 'isTransactionActive', { get: () => connection.router.current !== undefined });
+  if (hasSubscribers) Object.assign(runner, { broadcaster: routedBroadcaster(runner, connection) });
+  return Object.assign(runner, routed, backend.routing(connection));
+}
+
+function assertBegun(connection: VirtualConnection<unknown>, action: string): void {
+  if (connection.depth > 0) return;
+  throw new BarbicanError(
+    'UNSUPPORTED_OPERATION',
+    `this query runner has begun no transaction, so it has none to ${action}.\n` +
+      '  Call startTransaction() first. A managed transaction ends when its method returns or throws.',
+  );
+}
