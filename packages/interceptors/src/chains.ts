@@ -44,6 +44,8 @@ export class Chains {
   readonly #offsets: readonly number[];
   /** The methods that any advice names. */
   readonly named: readonly MethodKey[];
+  /** Whether any of those names was written in a list, where it could be misspelt. */
+  readonly namesMethodsInOptions: boolean;
   readonly hasSelfCalls: boolean;
   /** Whether an instance is likely to get many calls. It changes costs only. */
   readonly isLongLived: boolean;
@@ -57,6 +59,7 @@ export class Chains {
     const lists = dependencyLists(advice);
     this.#offsets = advice.map(({ behaviour }) => lists.slice(0, lists.indexOf(behaviour.dependencies)).flat().length);
     this.named = namedMethods(advice);
+    this.namesMethodsInOptions = advice.some(({ level, methods }) => level !== 'method' && methods !== undefined);
     this.hasSelfCalls = advice.some(({ selfCalls }) => selfCalls);
     const lifestyle = info?.lifestyle ?? 'singleton';
     this.isLongLived = typeof lifestyle === 'string' ? lifestyle === 'singleton' : lifestyle.heldBy === 'container';

@@ -1,5 +1,5 @@
 import { Component, Container, token } from '@barbican/core';
-import { interceptedBy } from '@barbican/interceptors';
+import { createProxy, interceptedBy } from '@barbican/interceptors';
 import 'reflect-metadata';
 import { failureOf, recording, refusal } from './recording';
 
@@ -84,4 +84,14 @@ it('refuses self-calls on a frozen instance, though earlier ones of its class we
   const wrap = wrapping({ selfCalls: true });
   wrap(new Cart());
   expect(failureOf(() => wrap(Object.freeze(new Cart())))).toMatchObject(refusal('cannot be intercepted'));
+});
+
+it("wraps someone else's proxy that throws on reading a member it does not know", () => {
+  const strict = new Proxy(new Cart(), {
+    get(target, key) {
+      if (!(key in target)) throw new Error(`No ${String(key)}`);
+      return target[key].bind(target);
+    },
+  });
+  expect([createProxy(strict, [record('a')]).count(), calls]).toEqual([0, ['a:count']]);
 });

@@ -4,14 +4,16 @@ import { isNamed, link, type Layer } from './layers';
 import { isInherited, isMethod, overridesMethod, type Members, type MethodKey, type Procedure } from './members';
 import { Method } from './method';
 import { patchFor, SelfCallPatch, type PatchOwner } from './patch';
-import { HANDLER, ShadowHandler } from './shadow';
+import { ShadowHandler, VIEW, type View } from './shadow';
 import { MethodSlot } from './slot';
 
 /** The name under which interceptors see a call of a service that is itself a function. */
 const CALL = 'call';
 
-/** The handler of one proxy: it hands out each method with its chain around it, and forwards all else. */
-export class Interception extends ShadowHandler implements PatchOwner {
+/** What one proxy does beyond forwarding: it hands out each method with its chain around it. */
+export class Interception implements View, PatchOwner {
+  readonly proxy: object;
+  readonly #handler: ShadowHandler;
   sharesTarget = false;
   latestPatch: SelfCallPatch | undefined = undefined;
   /** Many short-lived instances have only one method called, and so never need the map. */
@@ -20,30 +22,25 @@ export class Interception extends ShadowHandler implements PatchOwner {
   #call: Method | undefined;
 
   constructor(
-    target: object,
+    readonly target: object,
     readonly layer: Layer,
   ) {
-    super(target);
+    this.#handler = new ShadowHandler(target, this);
+    this.proxy = this.#handler.createProxy();
   }
 
-  /** The handler of `value`, if it is one of these proxies. */
+  /** The interception behind `value`, if it is one of these proxies. */
   static of(value: object): Interception | undefined {
-    // Ask with `in` first: someone else's proxy may throw on reading a member that it does not know.
-    const handler: unknown = HANDLER in value && value[HANDLER];
-    return handler instanceof Interception && handler.proxy === value ? handler : undefined;
-  }
-
-  get(_: object, key: MethodKey): unknown {
-    // Read every time, so that a method which is replaced, on the instance or its prototype, is noticed.
-    const value = (this.target as Members)[key];
-    if (typeof value === 'function') {
-      const slot = this.#findSlot(key);
-      if (slot !== undefined && slot.held === value && slot.hiddenByPatch === undefined) return slot.shown;
+    try {
+      const view = (value as Members)[VIEW];
+      return view instanceof Interception && view.proxy === value ? view : undefined;
+    } catch {
+      // Someone else's proxy may throw on reading a member that it does not know.
+      return undefined;
     }
-    return key === HANDLER ? this : this.show(key, value);
   }
 
-  apply(_: object, receiver: unknown, args: unknown[]): unknown {
+  call(receiver: unknown, args: unknown[]): unknown {
     this.#call ??= this.#method(new MethodSlot(CALL), bodyOf(this.target as Procedure), 'outside', false);
     return this.#call.call(receiver, args);
   }
@@ -52,8 +49,16 @@ export class Interception extends ShadowHandler implements PatchOwner {
     return this.#method(this.#slot(key), body, 'self', isReplacement);
   }
 
-  protected show(key: MethodKey, value: unknown): unknown {
-    if (value === this.target) return this.isPinnedTo(key, value) ? value : this.proxy;
+  show(key: MethodKey, value: unknown): unknown {
+    if (typeof value === 'function') {
+      const slot = this.#findSlot(key);
+      if (slot !== undefined && slot.held === value && slot.hiddenByPatch === undefined) return slot.shown;
+    }
+    return this.#showAfresh(key, value);
+  }
+
+  #showAfresh(key: MethodKey, value: unknown): unknown {
+    if (value === this.target) return this.#handler.isPinnedTo(key, value) ? value : this.proxy;
     if (typeof value !== 'function') return value;
 
     const held = value as Procedure;
@@ -61,18 +66,20 @@ export class Interception extends ShadowHandler implements PatchOwner {
     if (slot.held !== held) {
       slot.clear();
       slot.patchedBody = this.#patchOf(key, held)?.body;
-      slot.shown = this.isPinnedTo(key, held) ? held : (slot.shownEarlierFor(held) ?? this.#expose(slot, held));
+      slot.shown = this.#handler.isPinnedTo(key, held)
+        ? held
+        : (slot.shownEarlierFor(held) ?? this.#expose(slot, held));
       slot.held = held;
     }
     const hidden = slot.hiddenByPatch;
-    if (hidden === undefined || this.isPinnedTo(key, slot.shown)) return slot.shown;
+    if (hidden === undefined || this.#handler.isPinnedTo(key, slot.shown)) return slot.shown;
     return (
       slot.shownEarlierFor(hidden) ??
       slot.remember(hidden, this.#exposeBody(slot, bodyOf(hidden, slot.patchedBody!.prototype), false), held)
     );
   }
 
-  protected store(key: MethodKey, value: unknown, how: 'assigned' | 'defined'): unknown {
+  store(key: MethodKey, value: unknown, how: 'assigned' | 'defined'): unknown {
     const slot = typeof value === 'function' ? this.#slot(key) : this.#findSlot(key);
     if (slot === undefined) return value;
     slot.clear();
@@ -81,7 +88,7 @@ export class Interception extends ShadowHandler implements PatchOwner {
   }
 
   /** A method that is replaced through the proxy goes on having its self-calls intercepted. */
-  protected changed(key: MethodKey): void {
+  changed(key: MethodKey): void {
     if (!this.#isSelfCalled(key)) return;
     const value: unknown = Object.getOwnPropertyDescriptor(this.target, key)?.value;
     const isPatched = typeof value === 'function' && SelfCallPatch.of(value as Procedure) !== undefined;

@@ -1,47 +1,70 @@
-import { INSPECT, type MethodKey, type Procedure } from './members';
+import { INSPECT, type Members, type MethodKey, type Procedure } from './members';
 
-/** The key under which a proxy gives its handler. */
-export const HANDLER = /* @__PURE__ */ Symbol('handler');
+/** The key under which a proxy gives its view. */
+export const VIEW = /* @__PURE__ */ Symbol('view');
+
+/** How a proxy differs from its target. */
+export interface View {
+  readonly target: object;
+  readonly proxy: object;
+  /** What the proxy shows for a value that the target holds. */
+  show(key: MethodKey, value: unknown): unknown;
+  /** What the target is to hold for a value that is written to the proxy. */
+  store(key: MethodKey, value: unknown, how: 'assigned' | 'defined'): unknown;
+  /** Is notified after a property was written or deleted through the proxy. */
+  changed(key: MethodKey): void;
+  /** Calls a target that is a function. */
+  call(receiver: unknown, args: unknown[]): unknown;
+}
 
 /**
- * Forwards every operation but reading to `target`.
+ * Forwards every operation to a target, with the values passed through a view.
  *
  * The language makes a Proxy report its target's read-only properties exactly, so a proxy of a frozen object could not
  * hand out intercepted methods, and any object may be frozen later. The Proxy's formal target is therefore an empty
  * shadow, to which facts are copied only when the language is about to check them, as the proxy shows them.
  */
-export abstract class ShadowHandler implements ProxyHandler<object> {
-  readonly proxy: object;
+export class ShadowHandler implements ProxyHandler<object> {
+  readonly #view: View;
   /** The formal target, once anything has been copied to it. */
   #filledShadow: object | undefined;
 
-  constructor(readonly target: object) {
-    this.proxy = new Proxy(shadowOf(target), this);
+  constructor(
+    private readonly target: object,
+    view: View,
+  ) {
+    this.#view = view;
   }
 
-  /** What the proxy shows for a value that the target holds. */
-  protected abstract show(key: MethodKey, value: unknown): unknown;
-  /** What the target is to hold for a value that is written to the proxy. */
-  protected abstract store(key: MethodKey, value: unknown, how: 'assigned' | 'defined'): unknown;
-  /** Called after a property was written or deleted through the proxy. */
-  protected abstract changed(key: MethodKey): void;
+  createProxy(): object {
+    return new Proxy(shadowOf(this.target), this);
+  }
 
   /** Whether the proxy has promised to show `value` itself under `key`, for good. */
-  protected isPinnedTo(key: MethodKey, value: unknown): boolean {
+  isPinnedTo(key: MethodKey, value: unknown): boolean {
     const descriptor = this.#filledShadow && Object.getOwnPropertyDescriptor(this.#filledShadow, key);
     return descriptor !== undefined && descriptor.value === value && isFinal(descriptor);
   }
 
+  get(_: object, key: MethodKey): unknown {
+    // Read every time, so that a method which is replaced, on the instance or its prototype, is noticed.
+    return key === VIEW ? this.#view : this.#view.show(key, (this.target as Members)[key]);
+  }
+
+  apply(_: object, receiver: unknown, args: unknown[]): unknown {
+    return this.#view.call(receiver, args);
+  }
+
   set(_: object, key: MethodKey, value: unknown, receiver: unknown): boolean {
-    if (receiver !== this.proxy) return Reflect.set(this.target, key, value, receiver);
-    const done = Reflect.set(this.target, key, this.store(key, value, 'assigned'));
-    if (done && typeof value === 'function') this.changed(key);
+    if (receiver !== this.#view.proxy) return Reflect.set(this.target, key, value, receiver);
+    const done = Reflect.set(this.target, key, this.#view.store(key, value, 'assigned'));
+    if (done && typeof value === 'function') this.#view.changed(key);
     return done;
   }
 
   defineProperty(shadow: object, key: MethodKey, descriptor: PropertyDescriptor): boolean {
     const hasValue = 'value' in descriptor;
-    const stored = hasValue ? { ...descriptor, value: this.store(key, descriptor.value, 'defined') } : descriptor;
+    const stored = hasValue ? { ...descriptor, value: this.#view.store(key, descriptor.value, 'defined') } : descriptor;
     if (!Reflect.defineProperty(this.target, key, stored)) return false;
 
     const defined = Object.getOwnPropertyDescriptor(this.target, key);
@@ -49,14 +72,14 @@ export abstract class ShadowHandler implements ProxyHandler<object> {
     if (hasValue && defined !== undefined && isFinal(defined)) {
       return this.#copy(shadow, key, { ...defined, value: descriptor.value });
     }
-    if (hasValue) this.changed(key);
+    if (hasValue) this.#view.changed(key);
     this.getOwnPropertyDescriptor(shadow, key);
     return true;
   }
 
   deleteProperty(shadow: object, key: MethodKey): boolean {
     if (!Reflect.deleteProperty(this.target, key)) return false;
-    this.changed(key);
+    this.#view.changed(key);
     return Reflect.deleteProperty(shadow, key);
   }
 
@@ -66,13 +89,13 @@ export abstract class ShadowHandler implements ProxyHandler<object> {
       this.#prune(shadow, key);
       return undefined;
     }
-    if ('value' in descriptor) descriptor.value = this.show(key, descriptor.value);
+    if ('value' in descriptor) descriptor.value = this.#view.show(key, descriptor.value);
     if (!descriptor.configurable) this.#copy(shadow, key, descriptor);
     return descriptor;
   }
 
   has(shadow: object, key: MethodKey): boolean {
-    if (key === HANDLER || key in this.target) return true;
+    if (key in this.target) return true;
     this.#prune(shadow, key);
     return false;
   }
@@ -102,7 +125,7 @@ export abstract class ShadowHandler implements ProxyHandler<object> {
 
   construct(_: object, args: unknown[], newTarget: object): object {
     const type = this.target as Procedure;
-    return Reflect.construct(type, args, newTarget === this.proxy ? type : (newTarget as Procedure));
+    return Reflect.construct(type, args, newTarget === this.#view.proxy ? type : (newTarget as Procedure));
   }
 
   #copy(shadow: object, key: MethodKey, descriptor: PropertyDescriptor): boolean {
@@ -131,8 +154,8 @@ function isFinal({ configurable, writable }: PropertyDescriptor): boolean {
 }
 
 /** Node prints a Proxy's formal target without asking the handler. This makes it print the real one. */
-function reveal(this: { [HANDLER]?: ShadowHandler }): object {
-  return this[HANDLER]?.target ?? this;
+function reveal(this: { [VIEW]?: View }): object {
+  return this[VIEW]?.target ?? this;
 }
 
 const printable = { [INSPECT]: reveal };

@@ -11,7 +11,8 @@ import { patchFor, SelfCallPatch } from './patch';
  */
 export function checkTarget(instance: unknown, chains: Chains, fields: readonly { name: MethodKey }[]): void {
   if (instance === undefined || instance === null) return;
-  const { advice, component } = chains;
+  const { advice, component, namesMethodsInOptions } = chains;
+  if (!namesMethodsInOptions && isObject(instance)) return;
   for (const { behaviour, level, methods } of advice) {
     if (level === 'convention' || level === 'method') continue;
     if (!isObject(instance)) {
@@ -47,43 +48,44 @@ export function proxyFor(instance: unknown, chains: Chains, values: readonly unk
   }
   if (!hasAny) return instance;
 
-  const handler = new Interception(inner?.target ?? instance, { chains, interceptors, inner: inner?.layer });
-  if (chains.hasSelfCalls) patchSelfCalls(handler);
-  return handler.proxy;
+  const interception = new Interception(inner?.target ?? instance, { chains, interceptors, inner: inner?.layer });
+  if (chains.hasSelfCalls) patchSelfCalls(interception);
+  return interception.proxy;
 }
 
-function patchSelfCalls(handler: Interception): void {
-  const selfCalled = handler.layer.chains.selfCalled(handler.target);
-  if (patchAsMade(handler, selfCalled)) return;
-  const patches = selfCalled.map((each) => preparePatch(handler, each));
+function patchSelfCalls(interception: Interception): void {
+  const selfCalled = interception.layer.chains.selfCalled(interception.target);
+  if (patchAsMade(interception, selfCalled)) return;
+  const patches = selfCalled.map((each) => preparePatch(interception, each));
   // Only now, so that a refusal leaves the instance as it was.
-  for (const patch of patches) if (patch?.install() === false) throw cannotPatch(handler, patch.key);
+  for (const patch of patches) if (patch?.install() === false) throw cannotPatch(interception, patch.key);
 }
 
 /** Patches an instance that is as its class made it, with no descriptor read. For any other, it does nothing. */
-function patchAsMade(handler: Interception, selfCalled: readonly SelfCalled[]): boolean {
-  const { target } = handler;
+function patchAsMade(interception: Interception, selfCalled: readonly SelfCalled[]): boolean {
+  const { target } = interception;
   for (const { key, inherited } of selfCalled) {
     if (inherited === undefined || Object.hasOwn(target, key) || (target as Members)[key] !== inherited.procedure)
       return false;
   }
   for (const { key, route, inherited } of selfCalled) {
     // If the instance cannot be extended, it is the first patch that fails.
-    if (applies(handler, route) && !new SelfCallPatch(handler, key, inherited!, false).install()) return false;
+    if (applies(interception, route) && !new SelfCallPatch(interception, key, inherited!, false).install())
+      return false;
   }
   return true;
 }
 
-function preparePatch(handler: Interception, { key, route }: SelfCalled): SelfCallPatch | undefined {
-  if (!applies(handler, route) || !hasMethod(handler.target, key)) return undefined;
-  const patch = patchFor(handler, key, false);
-  if (patch === undefined) throw cannotPatch(handler, key);
+function preparePatch(interception: Interception, { key, route }: SelfCalled): SelfCallPatch | undefined {
+  if (!applies(interception, route) || !hasMethod(interception.target, key)) return undefined;
+  const patch = patchFor(interception, key, false);
+  if (patch === undefined) throw cannotPatch(interception, key);
   return patch;
 }
 
-function cannotPatch(handler: Interception, key: MethodKey): Error {
+function cannotPatch(interception: Interception, key: MethodKey): Error {
   return invalid(
-    `self-calls of ${handler.layer.chains.component}.${String(key)} cannot be intercepted: ` +
+    `self-calls of ${interception.layer.chains.component}.${String(key)} cannot be intercepted: ` +
       'the instance is frozen or sealed, or the method is not an ordinary property.',
     'Leave the instance open to change, or intercept outside calls only, with selfCalls: false.',
   );
