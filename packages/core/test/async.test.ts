@@ -365,6 +365,17 @@ describe('a cycle that only running shows', () => {
     expect(errors.map(({ code }) => code)).toEqual(['CYCLE', 'CYCLE', 'CYCLE']);
   });
 
+  it('fails when it passes through a scoped component that does not wait itself', async () => {
+    const create = (resolver) => settle().then(() => resolver.resolve(Cache).asked);
+    const container = new Container().register(
+      slow(Db, create, [Resolver], 'scoped'),
+      Component.for(Cache)
+        .usingFactory((resolver) => ({ asked: resolver.resolveAsync(Db) }), [Resolver])
+        .lifestyle('scoped'),
+    );
+    expect((await rejected(container.createScope().resolveAsync(Db))).code).toBe('CYCLE');
+  });
+
   it('is not mistaken for two consumers that wait for the same thing', async () => {
     const container = new Container().register(
       needs(Db, Queue),

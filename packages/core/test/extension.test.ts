@@ -177,6 +177,23 @@ describe('events', () => {
     expect(dispose).toHaveBeenCalledTimes(1);
   });
 
+  it('does not keep a singleton that a listener resolved before it threw', () => {
+    const container = new Container().register(A);
+    const seen = [];
+    container.on('created', () => seen.push(container.resolve(A)) === 1 && fail('no')());
+    thrown(() => container.resolve(A));
+    expect(container.resolve(A)).not.toBe(seen[0]);
+  });
+
+  it('notifies nobody of an instance whose constructor disposed its scope', () => {
+    const listener = jest.fn();
+    const create = () => (void scope.dispose(), { dispose() {} });
+    const container = new Container().register(Component.for(Key).usingFactory(create).lifestyle('scoped'));
+    ['created', 'destroyed'].forEach((event) => container.on(event, listener));
+    const scope = container.createScope();
+    expect([thrown(() => scope.resolve(Key)).code, listener.mock.calls]).toEqual(['DISPOSED', []]);
+  });
+
   it('names the component whose destroyed listener failed', async () => {
     const container = new Container().register(wire(A).onDestroy(() => {}));
     container.on('destroyed', fail('no'));

@@ -56,6 +56,7 @@ describe('the heap', () => {
     ['failures', 20_000],
     ['replaced', 20_000],
     ['emptied', 40_000],
+    ['lists', 20_000],
     ['inner', 200_000],
     ['disposed', 60],
   ])('stays flat over %s, %i times', (work, count) => {

@@ -1,5 +1,5 @@
 import { all, Component, Container, OnDestroy, parameter, Resolver, token, value } from '@barbican/core';
-import { classes, classNamed, ends, fail, gate, rejected, settle, thrown, tokens, wire } from './fixtures/kit';
+import { classes, classNamed, ends, fail, fields, gate, rejected, settle, thrown, tokens, wire } from './fixtures/kit';
 
 let log, A, B, C, D;
 beforeEach(() => {
@@ -274,6 +274,49 @@ describe('disposal', () => {
     expect(log).toEqual(['+A', '-A']);
   });
 
+  it.each(['singleton', 'scoped'])(
+    'still shares %s components once a constructor has disposed their holder',
+    (lifestyle) => {
+      const [Shared, Top] = classes('Shared Top');
+      const closer = Component.for(Key)
+        .usingFactory(() => void container.dispose())
+        .lifestyle('transient');
+      let container = new Container().register(
+        wire(Top, [Shared, Key, Shared], 'transient'),
+        wire(Shared, [], lifestyle),
+        closer,
+      );
+      const { args } = container.createScope().resolve(Top);
+      expect(args[2]).toBe(args[0]);
+
+      container = new Container().register(
+        wire(A, [Key], lifestyle).with(fields({ b: B })),
+        wire(B, [], lifestyle).with(fields({ a: A })),
+        Component.for(Key)
+          .usingFactory(() => void holder.dispose())
+          .lifestyle('transient'),
+      );
+      const scope = container.createScope();
+      const holder = lifestyle === 'scoped' ? scope : container;
+      expect(thrown(() => scope.resolve(all(A))).code).toBe('DISPOSED');
+      expect([log.length, ends(log).sort()]).toEqual([4, ['A', 'B']]);
+    },
+  );
+
+  it('makes a later dispose() wait, after a disposer has asked for the disposal that it is a part of', async () => {
+    const closing = gate();
+    const container = new Container().register(
+      wire(A, [], 'scoped').onDestroy(() => scope.dispose().then(() => closing.opened)),
+    );
+    const scope = container.createScope();
+    scope.resolve(A);
+    const both = Promise.all([container.dispose(), scope.dispose().then(() => log.push('-waited'))]);
+    await settle();
+    closing.open();
+    await both;
+    expect(ends(log)).toEqual(['A', 'waited']);
+  });
+
   it('ends a transient that has a hook and no disposer', async () => {
     class Decorated {
       @OnDestroy() close() {
@@ -471,6 +514,15 @@ describe('beforeDispose', () => {
     child.resolve(B);
     expect((await rejected(container.dispose())).errors).toEqual([new Error('child')]);
     expect(ends(log)).toEqual(['second', 'first true', 'B', 'A']);
+  });
+
+  it('does not let a hook wait for the disposal that it is a part of', async () => {
+    const container = new Container().register(A);
+    container.beforeDispose(() => container.dispose());
+    container.beforeDispose(settle);
+    container.resolve(A);
+    await container.dispose();
+    expect(ends(log)).toEqual(['A']);
   });
 
   it('keeps the other hooks when one is removed twice', async () => {

@@ -3,8 +3,9 @@ import { invalid } from '../errors/bad-input';
 import { BarbicanError, lines } from '../errors/barbican-error';
 import { resolveAsync, type EntryPoint } from '../execution/entry-point';
 import type { Caller } from '../execution/construction';
+import { nesting } from '../execution/nesting';
 import type { ContainerState, ScopeState } from '../execution/scopes';
-import { InstanceSlot, READY } from '../execution/slot';
+import { InstanceSlot, NO_SLOTS, READY } from '../execution/slot';
 import { Resolver, type Arguments, type Dependency } from '../keys/dependency';
 import { checkKey, nameOf, type Key } from '../keys/key';
 import {
@@ -26,9 +27,6 @@ import type { Scope } from './scope';
 const DONE: Promise<void> = Promise.resolve();
 const NO_ENTRY_POINTS: ReadonlyMap<unknown, EntryPoint> = new Map();
 
-/** The slots of a container, and of a scope that has been disposed. Nothing is ever put here. */
-const NO_SLOTS: InstanceSlot[] = [];
-
 interface Supplied {
   readonly binding: Binding;
   readonly value: unknown;
@@ -44,7 +42,7 @@ export class ContainerScope implements Scope, ScopeState, Caller {
   // A call that finds its entry point here checks nothing else. Disposal empties these maps, or swaps them for an empty one.
   private byKey: ReadonlyMap<unknown, EntryPoint>;
   private lists: ReadonlyMap<unknown, EntryPoint>;
-  private disposal: Promise<void> | undefined = undefined;
+  protected disposal: Promise<void> | undefined = undefined;
 
   /** @param outer - the scope that it is in. Only a container's has none. */
   constructor(
@@ -72,7 +70,7 @@ export class ContainerScope implements Scope, ScopeState, Caller {
   }
 
   resolve<T>(dependency: Dependency<T>, args?: Arguments): T {
-    return (this.byKey.get(dependency) ?? this.open().find(dependency)).resolve(this, args) as T;
+    return (this.byKey.get(dependency) ?? this.ensureOpen().find(dependency)).resolve(this, args) as T;
   }
 
   resolveAsync<T>(dependency: Dependency<T>, args?: Arguments): Promise<T> {
@@ -80,11 +78,11 @@ export class ContainerScope implements Scope, ScopeState, Caller {
   }
 
   resolveMaybeAsync<T>(dependency: Dependency<T>, args?: Arguments): T | Promise<T> {
-    return (this.byKey.get(dependency) ?? this.open().find(dependency)).resolveMaybeAsync(this, args) as T;
+    return (this.byKey.get(dependency) ?? this.ensureOpen().find(dependency)).resolveMaybeAsync(this, args) as T;
   }
 
   resolveAll<T>(key: Key<T>): T[] {
-    return (this.lists.get(key) ?? this.open().findAll(key)).resolveAll(this) as T[];
+    return (this.lists.get(key) ?? this.ensureOpen().findAll(key)).resolveAll(this) as T[];
   }
 
   async release(instance: unknown): Promise<void> {
@@ -97,12 +95,12 @@ export class ContainerScope implements Scope, ScopeState, Caller {
   }
 
   injectInto<T extends object>(object: T): T {
-    this.open();
+    this.ensureOpen();
     return injectInto(object, this);
   }
 
   provide<T>(key: Key<T>, value: T): this {
-    const node = this.open().supplied.get(key) ?? this.planSupplied(key);
+    const node = this.ensureOpen().supplied.get(key) ?? this.planSupplied(key);
     const { binding } = node;
     const index = this.container.scopeIndexOf(binding);
     const isGiven = this.supplied !== undefined && this.findSupplied(binding) !== this.outer!.findSupplied(binding);
@@ -124,13 +122,13 @@ export class ContainerScope implements Scope, ScopeState, Caller {
   }
 
   createScope(): Scope {
-    return new ContainerScope(new Owner('scope', this.owner, OPEN, undefined), this, this.open());
+    return new ContainerScope(new Owner('scope', this.owner, OPEN, undefined), this, this.ensureOpen());
   }
 
-  /** Lets go of its instances, once they are disposed. */
-  clear(): void {
-    this.slots = NO_SLOTS;
-    this.supplied = this.roots = undefined;
+  /** Lets go of its instances. If it was a constructor that disposed it, the graph being built still needs them. */
+  onDisposed(): void {
+    if (nesting.calls > 0) void DONE.then(this.clear.bind(this));
+    else this.clear();
   }
 
   /** For the snapshots of test runners, which would otherwise show the whole container. */
@@ -162,22 +160,32 @@ export class ContainerScope implements Scope, ScopeState, Caller {
   }
 
   /** Throws unless it is still open. */
-  open(): EntryPoints {
+  ensureOpen(): EntryPoints {
     if (!this.owner.hasReached(DISPOSING)) return this.entryPoints;
     const what = this.container.owner.hasReached(DISPOSING) ? 'container' : 'scope';
     const remedy = 'Finish the work before it is disposed.';
     throw new BarbicanError('DISPOSED', lines(`this ${what} has been disposed.`, remedy));
   }
 
+  protected clear(): void {
+    this.slots = NO_SLOTS;
+    this.supplied = this.roots = undefined;
+  }
+
+  protected isCalledFromOwnDisposal(): boolean {
+    return isCalledFromDisposalOf(this.owner);
+  }
+
   protected close(errors: DisposerError[]): PendingDisposal {
     const { owner } = this;
     this.byKey = this.lists = NO_ENTRY_POINTS;
-    if (owner.needed || owner.busy > 0 || owner.state !== OPEN) return dispose(owner, errors);
+    if (owner.hasDisposables || owner.busy > 0 || owner.state !== OPEN) return dispose(owner, errors);
     return void owner.markDisposed();
   }
 
   private startDisposal(): Promise<void> | undefined {
-    if (this.disposal) return isCalledFromDisposalOf(this.owner) ? undefined : this.disposal;
+    if (this.isCalledFromOwnDisposal()) return undefined;
+    if (this.disposal) return this.disposal;
     // Set first, for a disposer that calls dispose() again.
     this.disposal = DONE;
     const errors: DisposerError[] = [];

@@ -119,7 +119,7 @@ export class Container implements Resolver, Disposable, AsyncDisposable {
    */
   async warmUp(options: { readonly signal?: Signal } = {}): Promise<void> {
     checkSettings(options, 'warmUp()', ['signal']);
-    return warmUp(this.#root, this.#root.open(), options.signal);
+    return warmUp(this.#root, this.#root.ensureOpen(), options.signal);
   }
 
   /** Opens a scope. Dispose it when its work is done. */
@@ -130,7 +130,7 @@ export class Container implements Resolver, Disposable, AsyncDisposable {
   /** Makes a container that sees this one's components and may shadow them. It ends with this one at the latest. */
   createChild(): Container {
     const root = this.#root;
-    root.open();
+    root.ensureOpen();
     return new Container(new RootScope(root, root.codegen, root.warn) as ContainerOptions);
   }
 
@@ -235,7 +235,7 @@ export class Container implements Resolver, Disposable, AsyncDisposable {
 
   /** The planner, for a change. It throws once the container is disposed. */
   #change(): Planner {
-    this.#root.open();
+    this.#root.ensureOpen();
     return this.#root.planner;
   }
 }

@@ -2,7 +2,14 @@ import { PILE_UP, undisposedChildren, unreleasedTransients } from '../diagnostic
 import type { Finding } from '../errors/barbican-error';
 import type { Construction } from '../execution/construction';
 import type { ContainerState } from '../execution/scopes';
-import { andThen, dispose, type DisposerError, type PendingDisposal } from '../ownership/disposal';
+import { CLOSED, InstanceSlot } from '../execution/slot';
+import {
+  andThen,
+  dispose,
+  isCalledFromDisposalOf,
+  type DisposerError,
+  type PendingDisposal,
+} from '../ownership/disposal';
 import { CleanupCallback, OPEN, Owner, type Cleanup } from '../ownership/owner';
 import type { Binding, Deferred, Node } from '../planning/plan';
 import { Planner } from '../planning/planner';
@@ -55,10 +62,17 @@ export class RootScope extends ContainerScope implements ContainerState {
     return () => hooks.remove(callback);
   }
 
-  override clear(): void {
+  protected override clear(): void {
     this.parent?.children.delete(this);
-    for (const { scopeIndex } of this.planner.close()) if (scopeIndex >= 0) this.indexes.free.push(scopeIndex);
+    for (const { scopeIndex, slot } of this.planner.close()) {
+      if (scopeIndex >= 0) this.indexes.free.push(scopeIndex);
+      if (slot) Object.assign(slot, new InstanceSlot(CLOSED));
+    }
     super.clear();
+  }
+
+  protected override isCalledFromOwnDisposal(): boolean {
+    return super.isCalledFromOwnDisposal() || (!!this.disposal && !!this.hooks && isCalledFromDisposalOf(this.hooks));
   }
 
   /** Runs the `beforeDispose` hooks while everything still works, then closes the container and disposes what it owns. */
@@ -95,7 +109,7 @@ class ContainerOwner extends Owner {
     private readonly warn: (warning: Finding) => void,
   ) {
     super('container', parent, OPEN, undefined);
-    this.needed = true;
+    this.hasDisposables = true;
     this.order = 'sequence';
     parent?.add(this);
   }

@@ -74,7 +74,7 @@ export function warningsOf(nodes: readonly Node[], isConsumed: (node: Node) => b
     }
 
     if (model.externallyOwned && model.onDestroy.length > 0) {
-      const remedy = node.isCreated ? 'Remove externallyOwned().' : 'Let a factory make it.';
+      const remedy = node.isConstructed ? 'Remove externallyOwned().' : 'Let a factory make it.';
       warn('UNUSED_HOOK', `is not the container's to dispose, so its onDestroy never runs.`, remedy);
     }
   }

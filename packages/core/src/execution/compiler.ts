@@ -39,6 +39,8 @@ export class Compiler extends Source {
   isFinal = true;
   private budget = MAX_EDGES;
   private nesting = 0;
+  /** How many edges have been handed to the interpreter. */
+  private handedOver = 0;
   private needsIdleScope = false;
 
   constructor(private readonly container: ContainerState) {
@@ -78,6 +80,7 @@ export class Compiler extends Source {
       const [statements, values, mayWait] = this.edges(edge.items, within, () => false);
       return [`${statements}${v} = ${mayWait ? this.call(afterAll, `[${values}]`) : `[${values}]`};`, v, mayWait];
     }
+    this.handedOver++;
     const inner = edge.kind === 'parameter' ? edge.fallback : edge;
     const mayWait =
       !!inner && inner.kind !== 'constant' && inner.kind !== 'deferred' && !(inner as { shut?: true }).shut;
@@ -100,11 +103,11 @@ export class Compiler extends Source {
   }
 
   private transient(node: Node, requester: string, takesArguments: boolean): Code {
-    const within = node.owns ? this.variable() : requester;
+    const within = node.isOwner ? this.variable() : requester;
     const code = this.build(node, within, takesArguments, (raw, value) => {
       return `if (${this.needsOwner(node, raw)}) ${this.call(publish, this.ref(node), raw, value, within)};`;
     });
-    if (node.owns) code[0] = `${within} = ${this.call(nest, this.ref(node), requester)};${code[0]}`;
+    if (node.isOwner) code[0] = `${within} = ${this.call(nest, this.ref(node), requester)};${code[0]}`;
     return code;
   }
 
@@ -112,6 +115,7 @@ export class Compiler extends Source {
     const [self, slot, own] = [this.ref(node), this.variable(), this.variable()];
     const opening = (asker: string): string => this.call(openScoped, self, slot, 'scope', asker, 'canWait');
     const within = `(${own} ??= ${opening('undefined')})`;
+    const { handedOver } = this;
     const [statements, v, mayWait] = this.build(node, within, false, (raw, value) => {
       const isListed =
         node.hasSetUp || node.isAlwaysTracked || node.source.kind !== 'class' ? 'false' : this.listing(node, raw, slot);
@@ -120,13 +124,13 @@ export class Compiler extends Source {
     });
     this.needsIdleScope ||= !mayWait;
     const index = this.container.scopeIndexOf(node.binding);
-    // Only a construction that may wait has to know who asked for it.
+    // Only a construction that may wait, or resolve things itself, has to know who asked for it.
     const code = `${slot} = scope.slots[${index}];
       if (${slot} === undefined) {
-        ${slot} = (scope.slots.length > 0 ? scope.slots : ${this.call(slotsOf, self, 'scope')})[${index}] = new ${this.call(InstanceSlot, CLAIMED)};
-        ${mayWait ? `${own} = ${opening(requester)};` : ''}
+        ${slot} = ${this.call(slotsOf, self, 'scope')}[${index}] = new ${this.call(InstanceSlot, CLAIMED)};
+        ${mayWait || this.handedOver > handedOver ? `${own} = ${opening(requester)};` : ''}
         ${statements}
-      } else ${v} = ${slot}.state === ${READY} ? ${slot}.value : ${this.call(mayWait ? produce : produceNow, self, requester)};`;
+      } else ${v} = ${slot}.state === ${READY} ? ${slot}.value : ${this.call(mayWait ? produce : produceWithoutWaiting, self, requester)};`;
     return [code, v, mayWait];
   }
 
@@ -154,7 +158,7 @@ export class Compiler extends Source {
       creation = `${v} = ${this.call(afterAll, `[${values}]`, later(make(values.map((_, site) => `ready[${site}]`))))};`;
     } else if (node.isSimple) {
       creation = `${v} = ${make(values)}; ${finish(v, v)}`;
-    } else if (source.kind === 'class' && !(waits || node.owns || node.isObserved || node.onCreate.length > 0)) {
+    } else if (source.kind === 'class' && !(waits || node.isOwner || node.isObserved || node.onCreate.length > 0)) {
       const raw = this.variable();
       creation = `${v} = ${raw} = ${make(values)};
         try { ${this.setUp(node, raw, v, values)} } catch (error) { ${this.call(discard, self, raw, v, within)}; throw error; }
@@ -162,7 +166,7 @@ export class Compiler extends Source {
     }
     const guard = isAsync ? `if (!canWait) throw ${this.call(failure, this.ref({ code: 'ASYNC_REQUIRED' }))};` : '';
     const failed =
-      node.isShared || node.owns ? this.call(fail, self, within, 'error') : this.call(failureAt, self, 'error');
+      node.isShared || node.isOwner ? this.call(fail, self, within, 'error') : this.call(failureAt, self, 'error');
     const statements = `try { ${guard}${inputs}${creation} } catch (error) { throw ${failed}; }`;
     if (!(waits || isAsync || node.onCreate.length > 0)) return [statements, v];
     return [`${statements}${v} = ${this.call(deliver, self, within, v)};`, v, true];
@@ -214,7 +218,7 @@ function openScoped(
 }
 
 /** For a slot that compiled code cannot wait for. Only a constructor that changed the registrations can have claimed it. */
-function produceNow(node: Node, requester: Construction): unknown {
+function produceWithoutWaiting(node: Node, requester: Construction): unknown {
   const result = produce(node, requester);
   if (result instanceof Pending) throw failure({ code: 'ASYNC_REQUIRED' }, node);
   return result;

@@ -17,13 +17,15 @@ export function publish(node: Node, raw: unknown, value: unknown, construction: 
   if (construction.node !== node) {
     if (instance) construction.ensureOwner().add(instance);
   } else {
+    if (instance && (instance.hasDisposables || construction.owner?.hasDisposables) && isDisposed(holder))
+      instance.notifies = false;
     // An owner of its own lets the instance be disposed by itself: if it is cleared, or if what follows fails.
-    if (node.isObserved || node.lifestyle.manage || (instance?.needed && isDisposed(holder)))
+    if (node.isObserved || node.lifestyle.manage || (instance?.hasDisposables && !instance.notifies))
       construction.ensureOwner();
     const { owner } = construction;
     if (instance) {
       instance.slot = slot;
-      instance.first = owner !== undefined;
+      instance.disposedFirst = owner !== undefined;
       (owner ?? holder).add(instance);
     }
     complete(construction);
@@ -40,9 +42,9 @@ export function track(node: Node, raw: unknown, value: unknown, scope: ScopeStat
   const hasListeners = node.isObserved && node.binding.registry.extensions.get('destroyed').length > 0;
   // A singleton is always listed, for the listeners that may be added later.
   if (!mode && !hasListeners && node.lifestyle.heldBy !== 'container') return undefined;
-  const instance = new OwnedInstance(node, raw, value, mode, node.isCreated);
+  const instance = new OwnedInstance(node, raw, value, mode, node.isConstructed);
   // A listener alone never makes a container hold on to a transient. A scope is short enough to.
-  if (hasListeners && scope.owner.kind === 'scope') instance.needed = true;
+  if (hasListeners && scope.owner.kind === 'scope') instance.hasDisposables = true;
   return instance;
 }
 
@@ -56,7 +58,7 @@ export function discard(node: Node, raw: unknown, value: unknown, construction: 
       disposalModeOf(node, raw, value, construction.scope.owner),
       false,
     );
-    instance.first = construction.node === node || construction.members !== undefined;
+    instance.disposedFirst = construction.node === node || construction.members !== undefined;
     construction.ensureOwner().add(instance);
   } catch {
     // Looking for its disposer is what failed, and that error is on its way up.
@@ -64,7 +66,7 @@ export function discard(node: Node, raw: unknown, value: unknown, construction: 
 }
 
 export function announce(node: Node, instance: unknown): void {
-  if (!node.isCreated) return;
+  if (!node.isConstructed) return;
   const { model, registry } = node.binding;
   for (const listener of registry.extensions.get('created')) listener({ component: model, instance });
 }
@@ -72,7 +74,7 @@ export function announce(node: Node, instance: unknown): void {
 /** Hands what a construction has collected to its holder. */
 export function complete(construction: Construction): void {
   const { owner } = construction;
-  if (owner?.needed && isDisposed(construction.holder)) throw failure({ code: 'DISPOSED' });
+  if (owner?.hasDisposables && isDisposed(construction.holder)) throw failure({ code: 'DISPOSED' });
   owner?.complete();
   construction.waiters = undefined;
   if (construction.startsGraph) construction.requester = undefined;

@@ -41,6 +41,8 @@ function faultOf(cause: unknown): Fault {
 /** Stops a construction, and frees its slot for the next attempt. */
 export function cancel(construction: Construction): void {
   construction.failed = true;
+  // A `created` listener has failed, and may have resolved the instance first. No entry point may keep it.
+  if (construction.slot?.ready) construction.scope.container.planner.forgetAll();
   construction.slot?.empty();
 }
 

@@ -87,7 +87,7 @@ export function buildFieldCycle(entry: Node, requester: Construction, gather: Ga
     for (const member of each()) {
       const { node, loose, parts } = member;
       const instance = track(node, loose!.raw, loose!.value, scope);
-      if (instance) owner.add(Object.assign(instance, { slot: parts.slot, first: true }));
+      if (instance) owner.add(Object.assign(instance, { slot: parts.slot, disposedFirst: true }));
       parts.slot!.fill(loose!.value);
       member.loose = undefined;
     }

@@ -52,7 +52,7 @@ export function gather(edges: readonly Edge[], construction: Construction, args?
 /** Finds or builds an instance of `node`. */
 export function produce(node: Node, requester: Construction, args?: Arguments): unknown {
   if (node.bareClass !== undefined && !requester.canWait) return constructBare(node, requester);
-  if (!node.isShared) return build(node, node.owns ? nest(node, requester) : requester, args);
+  if (!node.isShared) return build(node, node.isOwner ? nest(node, requester) : requester, args);
   const slot = slotOf(node, requester);
   if (slot.state === READY) return slot.value;
   if (node.lifestyle.manage) return borrow(node, slot, requester);

@@ -1,12 +1,12 @@
 import { invalid } from '../errors/bad-input';
 import type { Key } from '../keys/key';
-import { CleanupCallback, DISPOSED } from '../ownership/owner';
+import { CleanupCallback } from '../ownership/owner';
 import type { Node } from '../planning/plan';
 import { Construction } from './construction';
 import { Failure, failure, failureAt } from './failure';
 import { Pending } from './pending';
 import type { ScopeState } from './scopes';
-import { CLAIMED, CLOSED, EMPTY, InstanceSlot, ManagedSlot, READY } from './slot';
+import { CLAIMED, CLOSED, EMPTY, InstanceSlot, ManagedSlot, NO_SLOTS, READY } from './slot';
 
 // Where a shared instance lives, and what happens when it is asked for again.
 
@@ -23,10 +23,10 @@ export function slotOf(node: Node, requester: Construction): InstanceSlot {
   return slots.get(binding) ?? slots.set(binding, new InstanceSlot(EMPTY)).get(binding);
 }
 
-/** The slots of a scope that can take an instance of `node`. A constructor may have disposed that scope. */
+/** The slots of a scope that can take an instance of `node`. */
 export function slotsOf(node: Node, scope: ScopeState): ScopeState['slots'] {
-  if (scope === scope.container) throw failure({ code: 'NO_SCOPE' }, node);
-  return scope.owner.state === DISPOSED ? [] : scope.slots;
+  if (scope.slots === NO_SLOTS) throw failure({ code: scope === scope.container ? 'NO_SCOPE' : 'DISPOSED' }, node);
+  return scope.slots;
 }
 
 /** The top construction of the graph that `from` is in or, given a key, the highest one in it that provides that key. */

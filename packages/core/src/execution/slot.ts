@@ -13,6 +13,9 @@ export const CLAIMED = 1;
 export const READY = 2;
 export const CLOSED = 3;
 
+/** The slots of a container, and of a scope that has been disposed. Nothing is ever put here. */
+export const NO_SLOTS: InstanceSlot[] = [];
+
 /** The construction that has claimed a slot. */
 interface Builder {
   readonly outcome: Promise<unknown> | undefined;

@@ -22,7 +22,7 @@ export function isThenable(given: unknown): given is PromiseLike<unknown> {
 /** The owner of the disposer that is running now. */
 let running: Owner | undefined;
 
-/** A disposer that waited for the disposal that it is a part of would wait for itself. */
+/** Such a disposer cannot wait for that disposal: it would wait for itself. */
 export function isCalledFromDisposalOf(owner: Owner): boolean {
   return owner.state === DISPOSING && isCalledFromDisposerIn(owner);
 }
@@ -38,18 +38,18 @@ export function dispose(root: Owner, errors: DisposerError[]): PendingDisposal {
   root.state = DISPOSING;
   parent?.addBusy(1);
   parent?.remove(root);
-  // The usual scope is a list of instances with nothing but a disposer each, and needs no more than this loop.
+  // What `drain` comes to for the usual hot scope: instances from compiled code, each with nothing but a disposer.
   while (entries !== undefined && entries.length > 0 && root.order === undefined && root.busy === 0) {
     const entry = entries[entries.length - 1]!;
-    if (!entry.isPlain) break;
+    if (!entry.hasOnlyDisposer) break;
     entries.pop();
-    const pending = callDisposer(entry as OwnedInstance, root, errors);
+    const pending = disposeDirectly(entry as OwnedInstance, root, errors);
     if (pending) return drainAfter(pending, root, root, errors);
   }
   return entries?.length || root.busy > 0 ? drain(root, root, errors) : finish(root);
 }
 
-function callDisposer(entry: OwnedInstance, owner: Owner, errors: DisposerError[]): PendingDisposal {
+function disposeDirectly(entry: OwnedInstance, owner: Owner, errors: DisposerError[]): PendingDisposal {
   const outer = running;
   try {
     running = owner;

@@ -9,7 +9,7 @@ export interface Ordered {
   /** How many of its siblings were complete before it. */
   sequence: number;
   /** Whether it is disposed before all its siblings: a scope in its container, or an instance among its parts. */
-  readonly first: boolean;
+  readonly disposedFirst: boolean;
   readonly consumer?: Consumer | undefined;
 }
 
@@ -19,8 +19,8 @@ export interface Ordered {
  */
 export function sortEntries(entries: Ordered[], byDependency: boolean, inContainer: boolean): void {
   if (entries.length < 2) return;
-  entries.sort((a, b) => +a.first - +b.first || a.sequence - b.sequence);
-  const rest = byDependency ? entries.filter(({ first }) => !first) : [];
+  entries.sort((a, b) => +a.disposedFirst - +b.disposedFirst || a.sequence - b.sequence);
+  const rest = byDependency ? entries.filter((entry) => !entry.disposedFirst) : [];
   if (rest.length > 1) {
     const ranks = rank(rest, inContainer);
     rest.sort((a, b) => ranks.get(vertexOf(a))! - ranks.get(vertexOf(b))!);

@@ -21,13 +21,13 @@ export const closeSlot: Step = ({ slot, value }) => slot?.close(value);
 export class OwnedInstance implements Cleanup {
   index = -1;
   sequence = -1;
-  first = false;
-  needed: boolean;
+  disposedFirst = false;
+  hasDisposables: boolean;
 
   /**
    * @param raw - the instance without its wrappers.
    * @param value - what its consumers got.
-   * @param isCreated - whether it was completed, and so is one that `destroyed` listeners are notified of.
+   * @param notifies - whether `destroyed` listeners are notified of it, as they are of whatever was `created`.
    * @param slot - where it is shared from. Whoever asks there after its disposal is refused.
    * @param disposer - calls its disposer, if that is all there is to do. Compiled code has one for each class.
    */
@@ -36,11 +36,11 @@ export class OwnedInstance implements Cleanup {
     readonly raw: unknown,
     readonly value: unknown,
     private readonly mode: DisposalMode,
-    private readonly isCreated: boolean,
+    public notifies: boolean,
     public slot?: { close(value: unknown): void },
     readonly disposer?: (raw: unknown) => unknown,
   ) {
-    this.needed = mode !== undefined;
+    this.hasDisposables = mode !== undefined;
   }
 
   get consumer(): Binding {
@@ -52,7 +52,7 @@ export class OwnedInstance implements Cleanup {
   }
 
   /** A listener or a hook that is added later drops the plan. */
-  get isPlain(): boolean {
+  get hasOnlyDisposer(): boolean {
     return this.disposer !== undefined && this.node.binding.node === this.node;
   }
 
@@ -60,7 +60,7 @@ export class OwnedInstance implements Cleanup {
   steps(): readonly Step[] {
     const { node, mode } = this;
     const { model, registry } = node.binding;
-    const listeners = this.isCreated ? registry.extensions.get('destroyed') : NONE;
+    const listeners = this.notifies ? registry.extensions.get('destroyed') : NONE;
     const methods = mode === 'all' ? destroyMethods(node, this.raw) : NONE;
     const hooks = mode ? model.onDestroy : NONE;
     if (listeners.length + methods.length + hooks.length === 0)

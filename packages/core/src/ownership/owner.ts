@@ -9,9 +9,9 @@ export const DISPOSED = 3;
 /** What an owner's list holds: other owners, and cleanups. */
 export interface Entry extends Ordered {
   /** Whether there is something to dispose in it. One that only notifies listeners does not keep its owner alive. */
-  readonly needed: boolean;
+  readonly hasDisposables: boolean;
   /** Whether it is an instance with a disposer and nothing more. */
-  readonly isPlain?: boolean;
+  readonly hasOnlyDisposer?: boolean;
 }
 
 /** An entry that is no owner. */
@@ -30,17 +30,17 @@ export interface Cleanup extends Entry {
  * other time it is garbage as soon as its users are.
  */
 export class Owner implements Entry {
-  declare readonly isPlain: undefined;
+  declare readonly hasOnlyDisposer: undefined;
   entries: (Owner | Cleanup)[] | undefined = undefined;
   index = -1;
   sequence = -1;
-  needed = false;
+  hasDisposables = false;
   /** How many constructions and disposals are under way in it, or below. It disposes nothing while there are any. */
   busy = 0;
   /** What its list has to be sorted by, if anything. */
   order: 'sequence' | 'dependency' | undefined = undefined;
   /** The scope or container that it disposes for, which lets go of its instances afterwards. */
-  scope: { clear(): void } | undefined = undefined;
+  scope: { onDisposed(): void } | undefined = undefined;
   private isSorted = false;
   private completed = 0;
   private waiters: (() => void)[] | undefined = undefined;
@@ -57,7 +57,7 @@ export class Owner implements Entry {
   ) {}
 
   /** Scopes and child containers are disposed before anything that their parent holds itself. */
-  get first(): boolean {
+  get disposedFirst(): boolean {
     return this.kind === 'scope' || this.kind === 'container';
   }
 
@@ -65,7 +65,7 @@ export class Owner implements Entry {
   add(entry: Owner | Cleanup): void {
     entry.sequence = this.completed++;
     this.list(entry);
-    if (entry.needed && !this.needed) Owner.hold(this);
+    if (entry.hasDisposables && !this.hasDisposables) Owner.hold(this);
   }
 
   /** Takes an entry out without disposing it. Owners that are left with nothing to dispose are let go. */
@@ -80,7 +80,7 @@ export class Owner implements Entry {
     const parent = this.parent!;
     parent.remove(this);
     this.state = OPEN;
-    if (this.needed || (this.kind === 'instance' && this.entries)) parent.add(this);
+    if (this.hasDisposables || (this.kind === 'instance' && this.entries)) parent.add(this);
     else this.sequence = parent.completed++;
   }
 
@@ -123,7 +123,7 @@ export class Owner implements Entry {
 
   markDisposed(): void {
     this.state = DISPOSED;
-    this.scope?.clear();
+    this.scope?.onDisposed();
     if (this.waiters !== undefined) this.wake();
   }
 
@@ -149,8 +149,8 @@ export class Owner implements Entry {
 
   /** Lists `owner` in its parent, and so on upwards. One that is being built is listed when it is complete. */
   private static hold(owner: Owner): void {
-    for (; !owner.needed; owner = owner.parent) {
-      owner.needed = true;
+    for (; !owner.hasDisposables; owner = owner.parent) {
+      owner.hasDisposables = true;
       if (owner.state !== OPEN || !owner.parent) return;
       if (owner.index >= 0) continue;
       if (owner.sequence < 0) owner.sequence = owner.parent.completed++;
@@ -161,8 +161,8 @@ export class Owner implements Entry {
 
   private static letGo(owner: Owner): void {
     for (; owner.kind !== 'container' && owner.state === OPEN && owner.index >= 0; owner = owner.parent!) {
-      if (owner.entries!.some(({ needed }) => needed)) return;
-      owner.needed = false;
+      if (owner.entries!.some((entry) => entry.hasDisposables)) return;
+      owner.hasDisposables = false;
       if (owner.kind !== 'instance' || owner.entries!.length === 0) owner.parent!.unlist(owner);
     }
   }
@@ -172,8 +172,8 @@ export class Owner implements Entry {
 export class CleanupCallback implements Cleanup {
   index = -1;
   sequence = -1;
-  readonly first = false;
-  readonly needed = true;
+  readonly disposedFirst = false;
+  readonly hasDisposables = true;
 
   constructor(
     private readonly callback: () => unknown,

@@ -12,7 +12,7 @@ interface Root {
   readonly owner: Owner;
   readonly list: ListGraph | undefined;
   /** An earlier graph whose root is the same value. */
-  readonly earlier: Root | undefined;
+  earlier: Root | undefined;
 }
 
 type Roots = Pick<Map<unknown, Root>, 'get' | 'delete'> & { set(value: unknown, root: Root): unknown };
@@ -23,10 +23,11 @@ export class RootIndex {
   private primitives: Map<unknown, Root> | undefined = undefined;
 
   add(value: unknown, owner: Owner, list?: ListGraph): void {
-    if (!isObject(value) && !owner.needed) return;
+    if (!isObject(value) && !owner.hasDisposables) return;
     const roots = this.rootsFor(value);
-    const earlier = roots.get(value);
-    roots.set(value, { owner, list, earlier: earlier?.owner.needed ? earlier : earlier?.earlier });
+    const earlier = firstHeld(roots.get(value));
+    if (earlier) earlier.earlier = firstHeld(earlier.earlier);
+    roots.set(value, { owner, list, earlier });
   }
 
   /** Disposes the latest graph that has `value` at its root, if there is one. */
@@ -49,4 +50,10 @@ export class RootIndex {
   private rootsFor(value: unknown): Roots {
     return isObject(value) ? this.objects : (this.primitives ??= new Map());
   }
+}
+
+/** Passes over the graphs that have nothing to dispose, so that a value which is resolved again and again keeps none. */
+function firstHeld(root: Root | undefined): Root | undefined {
+  while (root && !(root.owner.hasDisposables && root.owner.state === OPEN)) root = root.earlier;
+  return root;
 }

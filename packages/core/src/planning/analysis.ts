@@ -148,7 +148,7 @@ function classify(node: Node): void {
   const { source, edges } = node;
   node.isSimple =
     (source.kind === 'class' || (source.kind === 'factory' && !edges.some(isSupplied))) &&
-    !(node.hasSetUp || node.owns || node.fieldCycle || node.binding.registry.extensions.watchesInstances());
+    !(node.hasSetUp || node.isOwner || node.fieldCycle || node.binding.registry.extensions.watchesInstances());
   if (!node.isShared && node.isSimple && source.kind === 'class' && node.targets === edges && !node.isAlwaysTracked)
     node.bareClass = source.type;
   node.stage = 'analysed';

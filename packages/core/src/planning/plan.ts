@@ -191,7 +191,7 @@ export class Node implements Links {
   /** The field cycle that it is part of, in the order of construction. */
   fieldCycle: readonly Node[] | undefined = undefined;
   /** Whether it resolves things after it is built, or has things bound to it, and so owns more than itself. */
-  owns = false;
+  isOwner = false;
   /** Whether building it is one call, with nothing to do afterwards but look for a disposer. */
   isSimple = false;
   /** The class of a simple transient that has only plain dependencies and no hooks. */
@@ -232,7 +232,7 @@ export class Node implements Links {
   }
 
   /** Whether the container makes its instances, and so notifies listeners of them. */
-  get isCreated(): boolean {
+  get isConstructed(): boolean {
     return this.source.kind === 'class' || this.source.kind === 'factory';
   }
 

@@ -159,14 +159,14 @@ export class Planner implements Catalogue, RegistryObserver {
     for (const child of this.children) child.forgetAll();
   }
 
-  /** Lets go of every plan and instance, once the container is disposed. Returns the bindings that it had. */
+  /** Lets go of every plan, once the container is disposed. Returns the bindings that it had. */
   close(): Binding[] {
     const bindings = [...this.bindings.values()];
     this.parent?.children.delete(this);
     this.forgetAll();
     this.bindings.clear();
     this.vacancies.clear();
-    for (const binding of bindings) binding.slot = binding.recorded = undefined;
+    for (const binding of bindings) binding.recorded = undefined;
     return bindings;
   }
 
@@ -278,7 +278,7 @@ export class Planner implements Catalogue, RegistryObserver {
       node.references = linker.references.slice();
       node.faults = linker.faults;
       node.parameters = linker.parameters;
-      node.owns = linker.defers;
+      node.isOwner = linker.defers;
     }
     node.dependencies = dependencies;
     node.stage = 'linked';
