@@ -112,15 +112,15 @@ async function managedAdapter(
 
       // Prisma wraps some operations in a transaction on one database and not on another. The savepoint keeps such an
       // operation whole, but a statement that fails in it counts against the caller's transaction, as it would without.
-      let failure: Promise<never> | undefined;
-      const send: Sender['send'] = (statement, sql) => {
-        const sent = connection.send(statement, sql);
-        sent.catch(() => (failure ??= sent as Promise<never>));
-        return sent;
-      };
+      const failures: unknown[] = [];
+      const send: Sender['send'] = (statement, sql) =>
+        connection.send(statement, sql).catch((error) => {
+          failures.push(error);
+          throw error;
+        });
       async function rollback(): Promise<void> {
         await control.rollback();
-        if (failure) await router.send(() => failure!).catch(() => {});
+        if (failures.length > 0) await router.send(() => Promise.reject(failures[0])).catch(() => {});
       }
       return { ...statementsOn({ send }), ...control, rollback };
     },

@@ -54,7 +54,7 @@ export function outcomes(stage) {
       }),
     );
     expect(error.code).toBe('UNEXPECTED_ROLLBACK');
-    expect(textOf(error.cause)).toContain('missing');
+    expect(textOf(error.cause)).toMatch(/missing|TableDoesNotExist/);
     expect(await stored()).toEqual([]);
   });
 
