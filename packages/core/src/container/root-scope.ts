@@ -10,7 +10,7 @@ import {
   type DisposerError,
   type PendingDisposal,
 } from '../ownership/disposal';
-import { CleanupCallback, OPEN, Owner, type Cleanup } from '../ownership/owner';
+import { CleanupCallback, OPEN, Owner } from '../ownership/owner';
 import type { Binding, Deferred, Node } from '../planning/plan';
 import { Planner } from '../planning/planner';
 import { ContainerScope } from './container-scope';
@@ -25,6 +25,7 @@ export class RootScope extends ContainerScope implements ContainerState {
   /** Owns the `beforeDispose` hooks. It has no parent, so they run while nothing counts as being disposed. */
   private hooks: Owner | undefined = undefined;
   private runningHooks: PendingDisposal = undefined;
+  private graphs = 0;
   private readonly warned: string[] = [];
   readonly planner: Planner;
 
@@ -35,7 +36,11 @@ export class RootScope extends ContainerScope implements ContainerState {
   ) {
     const planner: Planner = new Planner(parent?.planner, () => entryPoints.clear());
     const entryPoints = new EntryPoints(planner);
-    super(new ContainerOwner(parent?.owner, (finding) => this.warnOnce(finding)), undefined, entryPoints);
+    super(new Owner('container', parent?.owner, OPEN, undefined), undefined, entryPoints);
+    // A container is always in its parent's list, and its own list has scopes in it, which are disposed first.
+    this.owner.hasDisposables = true;
+    this.owner.order = 'sequence';
+    parent?.owner.add(this.owner);
     this.planner = planner;
     this.indexes = parent?.indexes ?? { next: 0, free: [] };
     if (parent?.children.add(this).size === PILE_UP) parent.warnOnce(undisposedChildren());
@@ -60,6 +65,12 @@ export class RootScope extends ContainerScope implements ContainerState {
     const callback = new CleanupCallback(hook);
     hooks.add(callback);
     return () => hooks.remove(callback);
+  }
+
+  /** Counts the resolved graphs that wait in its list. */
+  onGraphs(change: number, { consumer }: Owner): void {
+    this.graphs += change;
+    if (this.graphs === PILE_UP) this.warnOnce(unreleasedTransients(consumer!.targets[0] as Node | undefined));
   }
 
   protected override clear(): void {
@@ -97,31 +108,5 @@ export class RootScope extends ContainerScope implements ContainerState {
   private warnOnce(finding: Finding): void {
     const { warn, warned } = this;
     if (!warned.includes(finding.code) && warned.push(finding.code)) warn(finding);
-  }
-}
-
-/** It is always listed in its parent, and counts the graphs that pile up in it. */
-class ContainerOwner extends Owner {
-  private graphs = 0;
-
-  constructor(
-    parent: Owner | undefined,
-    private readonly warn: (warning: Finding) => void,
-  ) {
-    super('container', parent, OPEN, undefined);
-    this.hasDisposables = true;
-    this.order = 'sequence';
-    parent?.add(this);
-  }
-
-  protected override list(entry: Owner | Cleanup): void {
-    super.list(entry);
-    if ((entry as Owner).kind === 'graph' && ++this.graphs === PILE_UP)
-      this.warn(unreleasedTransients(entry.consumer!.targets[0] as Node | undefined));
-  }
-
-  protected override unlist(entry: Owner | Cleanup): void {
-    super.unlist(entry);
-    if ((entry as Owner).kind === 'graph') this.graphs--;
   }
 }

@@ -2,7 +2,7 @@ import { DISPOSERS } from '../decorators/disposer';
 import { destroyMethodsOf } from '../decorators/reflection';
 import type { Arguments } from '../keys/dependency';
 import { scoped, singleton } from '../lifestyles/lifestyle';
-import { markAsOwned } from '../ownership/marks';
+import { tryToMark } from '../ownership/marks';
 import { OwnedInstance } from '../ownership/owned-instance';
 import { DISPOSING } from '../ownership/owner';
 import type { Consumer } from '../planning/consumer';
@@ -198,7 +198,7 @@ export class Compiler extends Source {
     const calls = DISPOSERS.map((key) => `typeof v[${this.ref(key)}] === 'function' ? v[${this.ref(key)}]() : `);
     const disposer = this.helper(`(v) => ${calls.join('')}undefined`);
     const entry = `new ${this.call(OwnedInstance, this.ref(node), raw, raw, "'all'", 'true', slot, disposer)}`;
-    return `(!scope.owner.hasReached(${DISPOSING}) && ${this.call(markAsOwned, raw)} && (scope.owner.add(${entry}), true))`;
+    return `(!scope.owner.hasReached(${DISPOSING}) && ${this.call(tryToMark, raw)} && (scope.owner.add(${entry}), true))`;
   }
 }
 

@@ -1,11 +1,5 @@
 import type { Slot, SlotRequest } from '../lifestyles/lifestyle';
-import {
-  dispose,
-  disposeInBackground,
-  isCalledFromDisposerIn,
-  report,
-  type DisposerError,
-} from '../ownership/disposal';
+import { dispose, disposeInBackground, report, type DisposerError } from '../ownership/disposal';
 import { OPEN, type Owner } from '../ownership/owner';
 
 export const EMPTY = 0;
@@ -94,7 +88,7 @@ export class ManagedSlot extends InstanceSlot implements Slot {
     this.empty();
     // This call may be a step of the instance's own disposal, or of one that its disposal would wait for.
     if (owner?.state !== OPEN) return undefined;
-    if (isCalledFromDisposerIn(owner)) return void disposeInBackground(owner, owner.parent!);
+    if (owner.disposers > 0) return void disposeInBackground(owner, owner.parent!);
     const errors: DisposerError[] = [];
     return report(dispose(owner, errors), errors);
   }

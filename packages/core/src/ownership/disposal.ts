@@ -19,16 +19,9 @@ export function isThenable(given: unknown): given is PromiseLike<unknown> {
   return typeof (given as PromiseLike<unknown> | undefined)?.then === 'function';
 }
 
-/** The owner of the disposer that is running now. */
-let running: Owner | undefined;
-
 /** Such a disposer cannot wait for that disposal: it would wait for itself. */
 export function isCalledFromDisposalOf(owner: Owner): boolean {
-  return owner.state === DISPOSING && isCalledFromDisposerIn(owner);
-}
-
-export function isCalledFromDisposerIn(owner: Owner): boolean {
-  return !!running?.isWithin(owner);
+  return owner.state === DISPOSING && owner.disposers > 0;
 }
 
 /** Disposes all that `root` owns, consumers first. A disposer that fails adds to `errors`, and does not stop the rest. */
@@ -50,15 +43,14 @@ export function dispose(root: Owner, errors: DisposerError[]): PendingDisposal {
 }
 
 function disposeDirectly(entry: OwnedInstance, owner: Owner, errors: DisposerError[]): PendingDisposal {
-  const outer = running;
   try {
-    running = owner;
+    owner.addDisposers(1);
     const result = entry.disposer!(entry.raw);
     if (result !== undefined && isThenable(result)) return takeStepsAfter(result, entry, [closeSlot], owner, errors);
   } catch (error) {
     note(error, entry, errors);
   } finally {
-    running = outer;
+    owner.addDisposers(-1);
   }
   return void closeSlot(entry);
 }
@@ -100,17 +92,16 @@ function drainAfter(wait: Promise<void>, root: Owner, owner: Owner, errors: Disp
 type Steps = ReturnType<Cleanup['steps']>;
 
 function takeSteps(entry: Cleanup, steps: Steps, owner: Owner, errors: DisposerError[]): PendingDisposal {
-  const outer = running;
   for (let index = 0; index < steps.length; index++) {
     try {
-      running = owner;
+      owner.addDisposers(1);
       const result = steps[index]!(entry as never);
       if (result !== undefined && isThenable(result))
         return takeStepsAfter(result, entry, steps.slice(index + 1), owner, errors);
     } catch (error) {
       note(error, entry, errors);
     } finally {
-      running = outer;
+      owner.addDisposers(-1);
     }
   }
   return undefined;

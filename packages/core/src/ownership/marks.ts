@@ -11,21 +11,29 @@ class Passthrough {
 class Mark extends Passthrough {
   readonly #owned = true;
 
+  // Spelt out, since V8 is slow to call a default constructor.
+  constructor(object: object) {
+    super(object);
+  }
+
   static isOn(object: object): boolean {
-    return #owned in object && object.#owned;
+    return #owned in object;
   }
 }
 
 /** Newer runtimes refuse a private field on a frozen object. */
 const unmarkable = new WeakSet<object>();
 
+/** Marks an object that is most likely new. Returns false if it has a mark already, or cannot take one. */
+export function tryToMark(object: object): boolean {
+  try {
+    return !!new Mark(object);
+  } catch {
+    return false;
+  }
+}
+
 /** Returns whether `object` had no owner until now. */
 export function markAsOwned(object: object): boolean {
-  if (Mark.isOn(object)) return false;
-  try {
-    new Mark(object);
-    return true;
-  } catch {
-    return !unmarkable.has(object) && !!unmarkable.add(object);
-  }
+  return !Mark.isOn(object) && (tryToMark(object) || (!unmarkable.has(object) && !!unmarkable.add(object)));
 }

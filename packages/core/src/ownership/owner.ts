@@ -16,6 +16,7 @@ export interface Entry extends Ordered {
 
 /** An entry that is no owner. */
 export interface Cleanup extends Entry {
+  readonly kind?: undefined;
   /** What an error calls it. */
   readonly label?: string | undefined;
   /** The calls that dispose it. Each is given the entry, and a promise that it returns is awaited. */
@@ -37,10 +38,12 @@ export class Owner implements Entry {
   hasDisposables = false;
   /** How many constructions and disposals are under way in it, or below. It disposes nothing while there are any. */
   busy = 0;
+  /** How many disposers in it, or below, are on the stack. */
+  disposers = 0;
   /** What its list has to be sorted by, if anything. */
   order: 'sequence' | 'dependency' | undefined = undefined;
-  /** The scope or container that it disposes for, which lets go of its instances afterwards. */
-  scope: { onDisposed(): void } | undefined = undefined;
+  /** The scope or container that it disposes for. */
+  scope: { onDisposed(): void; onGraphs?(change: number, graph: Owner): void } | undefined = undefined;
   private isSorted = false;
   private completed = 0;
   private waiters: (() => void)[] | undefined = undefined;
@@ -116,6 +119,11 @@ export class Owner implements Entry {
     for (let owner = this.parent; owner; owner = owner.parent) if ((owner.busy += change) === 0) owner.wake();
   }
 
+  addDisposers(change: number): void {
+    this.disposers += change;
+    for (let owner = this.parent; owner; owner = owner.parent) owner.disposers += change;
+  }
+
   /** Resolves when it is next idle, or has been disposed. */
   nextChange(): Promise<void> {
     return new Promise((resolve) => (this.waiters ??= []).push(resolve));
@@ -127,13 +135,14 @@ export class Owner implements Entry {
     if (this.waiters !== undefined) this.wake();
   }
 
-  protected list(entry: Owner | Cleanup): void {
+  private list(entry: Owner | Cleanup): void {
     entry.index = this.entries === undefined ? ((this.entries = [entry]), 0) : this.entries.push(entry) - 1;
     this.isSorted = false;
+    if (entry.kind === 'graph') this.scope?.onGraphs?.(1, entry);
   }
 
   /** The last entry fills the gap, so that this takes constant time. */
-  protected unlist(entry: Owner | Cleanup): void {
+  private unlist(entry: Owner | Cleanup): void {
     const last = this.entries!.pop()!;
     if (last !== entry) {
       this.entries![(last.index = entry.index)] = last;
@@ -141,6 +150,7 @@ export class Owner implements Entry {
       this.isSorted = false;
     }
     entry.index = -1;
+    if (entry.kind === 'graph') this.scope?.onGraphs?.(-1, entry);
   }
 
   private wake(): void {
