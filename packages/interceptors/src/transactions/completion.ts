@@ -1,6 +1,6 @@
 import { commitUnknown, unexpectedRollback } from './errors';
 import type { TransactionState } from './state';
-import { failed, resultOf, within, type Result } from './waiting';
+import { failed, promised, resultOf, within, type Result } from './waiting';
 
 /** What became of the work of a transaction or savepoint, and what the call that began it is to give its caller. */
 export interface Completion<T> {
@@ -22,7 +22,7 @@ export async function completeTransaction<T>(
 ): Promise<Completion<T>> {
   const { queue, session, driver } = state.checkout;
   if (commit && !state.rollbackReason && !state.inDoubt) {
-    const answer = await resultOf(queue.run(0, () => session.commit()));
+    const answer = await resultOf(queue.busy ? queue.run(0, () => session.commit()) : promised(() => session.commit()));
     if (answer.ok && answer.value) {
       session.release(false);
       return { outcome: 'committed', result };

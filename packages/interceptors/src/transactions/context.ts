@@ -35,18 +35,23 @@ export function innermostCall(drivers: readonly object[]): Call | undefined {
 }
 
 export function enter<T>(driver: object, context: TransactionContext, work: () => T): Promise<Awaited<T>> {
+  return enterNow(driver, context, awaiting(work));
+}
+
+/** The same for an async function, which does its own awaiting. */
+export function enterNow<T>(driver: object, context: TransactionContext, work: () => Promise<T>): Promise<T> {
   const store = storage.getStore();
   const contexts = new Map(store?.contexts);
   // Deleting first moves the entry to the end, which keeps the map in order of entry.
   contexts.delete(driver);
   contexts.set(driver, context);
-  return runIn({ contexts, attempt: store?.attempt }, work);
+  return storage.run({ contexts, attempt: store?.attempt }, work);
 }
 
 /** Ties `work` to the transactions of the running code, and to nothing else in its async context. */
 export function carryTransactions<T>(work: () => T): () => Promise<Awaited<T>> {
   const store = storage.getStore();
-  return () => runIn(store, work);
+  return () => storage.run(store, awaiting(work));
 }
 
 /** The attempt of a resilience policy that the running code belongs to. */
@@ -64,6 +69,6 @@ export function cooperateWithPolicies(): void {
 }
 
 /** Awaited inside, because a returned query builder only runs when something calls its `then`. */
-function runIn<T>(store: Store | undefined, work: () => T): Promise<Awaited<T>> {
-  return storage.run(store, async (): Promise<Awaited<T>> => await work());
+function awaiting<T>(work: () => T): () => Promise<Awaited<T>> {
+  return async (): Promise<Awaited<T>> => await work();
 }

@@ -3,7 +3,7 @@ import type { Key } from '@barbican/core';
 import { Call } from './call';
 import { completeSavepoint, completeTransaction } from './completion';
 import { Connections } from './connections';
-import { contextOf, cooperateWithPolicies, currentAttempt, enter, enterAttempt } from './context';
+import { contextOf, cooperateWithPolicies, currentAttempt, enter, enterAttempt, enterNow } from './context';
 import type { TransactionContext } from './context';
 import type { StatementRouter, TransactionDriver } from './driver';
 import * as errors from './errors';
@@ -12,7 +12,7 @@ import { backOff, metConflict } from './retrying';
 import { createRouter } from './router';
 import type { TransactionState } from './state';
 import { isolationLevels } from './transaction';
-import { failed, resultOf, unwrap, within, type Result } from './waiting';
+import { failed, promised, resultOf, unwrap, within, type Result } from './waiting';
 
 /** The settings of `transactions()`, with its keys resolved and its defaults filled in. */
 export interface Settings {
@@ -59,7 +59,11 @@ export class Database {
     cooperateWithPolicies();
   }
 
-  async run<T>(request: CallRequest<T>, from = contextOf(this.driver)): Promise<T> {
+  run<T>(request: CallRequest<T>, from = contextOf(this.driver)): Promise<T> {
+    return promised(() => this.propagate(request, from));
+  }
+
+  private propagate<T>(request: CallRequest<T>, from: TransactionContext | undefined): Promise<T> {
     const { propagation = 'required' } = request.options;
     if (propagation === 'requiresNew') return this.begin(request, from);
 
@@ -67,7 +71,7 @@ export class Database {
     if (!caller) {
       if (propagation === 'required' || propagation === 'nested') return this.begin(request, from);
       if (propagation === 'mandatory') throw errors.transactionRequired(request.name);
-      return request.work(undefined);
+      return Promise.resolve(request.work(undefined));
     }
     if (propagation === 'notSupported')
       return enter(this.driver, { holder: from.holder }, () => request.work(undefined));
@@ -175,10 +179,10 @@ export class Database {
   }
 
   private perform<T>(call: Call, request: CallRequest<T>): Promise<Verdict<T>> {
-    const body = async (): Promise<Verdict<T>> => {
+    const body = (): Promise<Verdict<T>> => {
       call.state.assertOpen();
       assertCompatible(request, call.state.root);
-      return enter(this.driver, { call, holder: call.state }, () => this.runInside(call, request));
+      return enterNow(this.driver, { call, holder: call.state }, () => this.runInside(call, request));
     };
     return call.run(body, request.options.timeoutMs, signalsOf(request)).catch((error) => ({
       result: failed(error),

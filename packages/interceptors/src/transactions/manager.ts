@@ -57,7 +57,7 @@ export function createManager(
       const options = readOptions(given, runRules, caller, 'INVALID_ARGUMENT');
       const { connection = first } = options;
       const database = find(connection) ?? (await findLate(connection));
-      return database.run({ name: work.name || caller, options, work: () => work() });
+      return await database.run({ name: work.name || caller, options, work: () => work() });
     },
   };
 }

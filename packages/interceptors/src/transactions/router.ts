@@ -5,6 +5,7 @@ import { contextOf, type TransactionContext } from './context';
 import type { StatementRouter } from './driver';
 import { transactionRules, type CallRequest } from './options';
 import type { Transaction, TransactionMode } from './transaction';
+import { promised } from './waiting';
 
 /** What a router needs of its database. */
 interface Destination {
@@ -27,10 +28,11 @@ export function createRouter(database: Destination, tiedTo?: Call): StatementRou
     get current(): Transaction | undefined {
       return context()?.call;
     },
-    async send(statement, sql) {
-      const from = context();
-      return await (from?.call ? from.call.send(statement, sql) : database.connections.borrow(from, statement, sql));
-    },
+    send: (statement, sql) =>
+      promised(() => {
+        const from = context();
+        return from?.call ? from.call.send(statement, sql) : database.connections.borrow(from, statement, sql);
+      }),
     async transaction(work, mode?: TransactionMode) {
       const name = `${database.name}.transaction()`;
       const given = { ...mode, propagation: 'nested' as const };

@@ -165,9 +165,12 @@ export class TransactionState {
     this.resume();
   }
 
-  private enqueue<T>(sql: string | undefined, run: () => Promise<T>): Promise<T> {
-    const { queue, session, driver } = this.checkout;
-    const done = queue.run(this.level, async () => {
+  private async enqueue<T>(sql: string | undefined, run: () => Promise<T>): Promise<T> {
+    const { queue } = this.checkout;
+    const turn = queue.takeTurn(this.level);
+    this.watchForStall();
+    if (turn) await turn;
+    try {
       if (this.endedBy !== undefined || (this.aborted && !(await this.admitsWhileAborted(sql)))) {
         throw errors.unexpectedRollback(this.name, this.rollbackReason!, []);
       }
@@ -178,16 +181,22 @@ export class TransactionState {
         if (value !== skipped) this.aborted = undefined;
         return value;
       } catch (error) {
-        if (session.endsTransaction?.(error)) this.root.fatalError ??= error;
-        if (this.interruption) throw this.closedError();
-        this.aborted ??= failed(error);
-        // A savepoint can undo a refusal. After any other error, nobody knows what state the connection is in.
-        if (!driver.classify(error)) this.doom('one of its statements failed', error);
-        throw error;
+        throw this.noteFailure(error);
       }
-    });
-    this.watchForStall();
-    return done;
+    } finally {
+      queue.endTurn();
+    }
+  }
+
+  /** Gives the error for the statement's sender. */
+  private noteFailure(error: unknown): unknown {
+    const { session, driver } = this.checkout;
+    if (session.endsTransaction?.(error)) this.root.fatalError ??= error;
+    if (this.interruption) return this.closedError();
+    this.aborted ??= failed(error);
+    // A savepoint can undo a refusal. After any other error, nobody knows what state the connection is in.
+    if (!driver.classify(error)) this.doom('one of its statements failed', error);
+    return error;
   }
 
   /**

@@ -17,17 +17,32 @@ export class StatementQueue {
 
   constructor(private readonly session: Pick<DriverSession, 'cancel'>) {}
 
-  /** Each job awaits its turn and then runs itself, so that it keeps its sender's async context and stack. */
   async run<T>(level: number, job: () => Promise<T>): Promise<T> {
-    if (this.running === undefined && level === this.levels.length - 1) this.running = level;
-    else await new Promise<void>((start, reject) => this.levels[level]!.push({ start, reject }));
+    const turn = this.takeTurn(level);
+    if (turn) await turn;
     try {
       return await job();
     } finally {
-      // A request to cancel must land before the next statement starts, or it could hit that one.
-      if (this.cancelling) void this.cancelling.then(() => this.startNext());
-      else this.startNext();
+      this.endTurn();
     }
+  }
+
+  /**
+   * Gives what to wait for, or nothing if the turn has begun. A sender awaits its turn and then runs its own statement,
+   * which therefore keeps the sender's async context and stack.
+   */
+  takeTurn(level: number): Promise<void> | undefined {
+    if (this.busy || level !== this.levels.length - 1) {
+      return new Promise((start, reject) => this.levels[level]!.push({ start, reject }));
+    }
+    this.running = level;
+    return undefined;
+  }
+
+  endTurn(): void {
+    // A request to cancel must land before the next statement starts, or it could hit that one.
+    if (this.cancelling) void this.cancelling.then(() => this.startNext());
+    else this.startNext();
   }
 
   get busy(): boolean {

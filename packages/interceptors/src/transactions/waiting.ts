@@ -34,3 +34,15 @@ export function within<T>(work: Promise<T>, ms: number, timeout: () => Error): P
 export function microtasks(): Promise<void> {
   return new Promise((resolve) => queueMicrotask(() => process.nextTick(resolve)));
 }
+
+/**
+ * Calls `work`, and turns a throw into a rejection. An async function would do the same at the cost of two more
+ * promises, and on Node.js 20 and 22 every promise pays for the async context.
+ */
+export function promised<T>(work: () => Promise<T>): Promise<T> {
+  try {
+    return work();
+  } catch (error) {
+    return Promise.reject(error);
+  }
+}
