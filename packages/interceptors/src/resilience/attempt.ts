@@ -1,4 +1,5 @@
 // What policies and transactions know of each other. Policies also run in browsers, so nothing here needs Node.js.
+import { shared } from '../shared';
 import { onAbort } from './abort';
 
 /** Carries an attempt to the code that runs under it. */
@@ -8,10 +9,10 @@ export interface AttemptTracker {
 }
 
 /** Set once there are transactions in the process. Until then, a policy has nothing to cancel and nothing to fear. */
-export let tracker: AttemptTracker | undefined;
+export const tracking = /* @__PURE__ */ shared<{ tracker?: AttemptTracker }>('attempt tracking', () => ({}));
 
 export function trackAttempts(given: AttemptTracker): void {
-  tracker = given;
+  tracking.tracker = given;
 }
 
 /** One run of a method under a policy. */

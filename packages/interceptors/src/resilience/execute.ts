@@ -1,6 +1,6 @@
 import type { Invocation } from '../interceptor';
 import { onAbort } from './abort';
-import { Attempt, reportsCommit, tracker, type AttemptTracker } from './attempt';
+import { Attempt, reportsCommit, tracking, type AttemptTracker } from './attempt';
 
 /** The part of a cockatiel policy that is used here. Every one of them fits. */
 export interface ResiliencePolicy {
@@ -20,6 +20,7 @@ export function execute(
     if (signalAt !== undefined) invocation.args[signalAt] = signal;
     return invocation.proceed();
   };
+  const { tracker } = tracking;
   return tracker ? executeAroundTransactions(tracker, policy, given, proceed) : executeHere(policy, given, proceed);
 }
 

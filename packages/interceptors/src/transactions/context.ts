@@ -1,5 +1,6 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { trackAttempts, type Attempt } from '../resilience/attempt';
+import { shared } from '../shared';
 import type { Call } from './call';
 import type { TransactionState } from './state';
 
@@ -19,7 +20,7 @@ interface Store {
 
 // One storage serves every database, since each one in use slows every promise in the process.
 // Node.js switches it on at the first `run`, so importing, installing and plain queries cost nothing.
-const storage = new AsyncLocalStorage<Store | undefined>();
+const storage = /* @__PURE__ */ shared('transaction storage', () => new AsyncLocalStorage<Store | undefined>());
 
 export function contextOf(driver: object): TransactionContext | undefined {
   return storage.getStore()?.contexts?.get(driver);

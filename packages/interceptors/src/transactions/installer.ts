@@ -1,6 +1,7 @@
 import { all, BarbicanError, Component, isKey, Resolver, token, value } from '@barbican/core';
 import type { ComponentInfo, Container, Key, Token } from '@barbican/core';
 import { aFunction, aKey, invalid, readOptions, type Rule } from '../options';
+import { shared, sharedToken } from '../shared';
 import { Database, type Settings } from './database';
 import type { TransactionDriver } from './driver';
 import { createManager, TransactionManager } from './manager';
@@ -34,13 +35,14 @@ const rules: Record<keyof TransactionsSettings<unknown>, Rule> = {
   onError: aFunction,
 };
 
-const Databases = token<Database>('Transactions');
-const databaseKeys = new WeakMap<Key, Token<Database>>();
-let installations = 0;
+const Databases = sharedToken<Database>('Transactions');
+const databaseKeys = shared('database keys', () => new WeakMap<Key, Token<Database>>());
+const installations = shared('installations', () => ({ count: 0 }));
 
 /** The key of `connection`'s transactions. Depending on it is how `verify()` learns that they must be installed. */
 export function transactionsOf(connection: Key): Token<Database> {
-  if (!databaseKeys.has(connection)) {
+  // One that another copy of core has made is no key here.
+  if (!isKey(databaseKeys.get(connection))) {
     const remedy = `Add container.install(transactions({ connection: ${connection.name}, driver })).`;
     databaseKeys.set(connection, token(`Transactions(${connection.name})`, { remedy }));
   }
@@ -65,7 +67,7 @@ export function transactions<Connection>(settings: TransactionsSettings<Connecti
   if (!drivers.some(isKey)) checkDrivers(connection, drivers);
 
   return (container) => {
-    const installation = installations++;
+    const installation = installations.count++;
     const open = (...resolved: unknown[]): Database => {
       const [driver, replica] = checkDrivers(connection, resolved);
       const settings = { driver, replica, acquireTimeoutMs, onError, onBegin: onBegin as Settings['onBegin'] };

@@ -1,5 +1,6 @@
-import { BarbicanError, token, type Key, type Token } from '@barbican/core';
+import { BarbicanError, type Key, type Token } from '@barbican/core';
 import { readOptions } from '../options';
+import { sharedToken } from '../shared';
 import { innermostCall } from './context';
 import type { Database } from './database';
 import { assertHook } from './hooks';
@@ -17,9 +18,10 @@ export interface TransactionManager {
 }
 
 /** The key of the transaction manager. */
-export const TransactionManager: Token<TransactionManager> = token('TransactionManager', {
-  remedy: 'Add container.install(transactions({ connection, driver })).',
-});
+export const TransactionManager: Token<TransactionManager> = sharedToken(
+  'TransactionManager',
+  'Add container.install(transactions({ connection, driver })).',
+);
 
 /** `installed` gives the databases, a child container's first. It is asked again for one that was installed late. */
 export function createManager(

@@ -1,10 +1,9 @@
 import { knexDriver } from '@barbican/interceptors/knex';
 import { knex } from 'knex';
 import { describeOn } from './databases';
-import { isChosen } from './libraries';
 import { boom, codeOf, failureOf, swallow, until, useStage } from './stage';
 
-for (const name of ['postgres', 'mysql', 'sqlite'].filter((each) => each !== 'mysql' || isChosen('knex', each))) {
+for (const name of ['postgres', 'mysql', 'sqlite']) {
   describeOn(name, (database) => {
     const stage = useStage('knex', database);
 

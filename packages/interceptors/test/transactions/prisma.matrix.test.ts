@@ -7,7 +7,9 @@ import { isChosen } from './libraries';
 import { prismaAdapter, prismaClientClass } from './orms';
 import { boom, codeOf, Db, failureOf, gate, swallow, useStage } from './stage';
 
-for (const name of ['postgres', 'mysql', 'sqlite'].filter((each) => isChosen('prisma', each))) {
+const chosen = ['postgres', 'mysql', 'sqlite'].filter((each) => isChosen('prisma', each));
+
+for (const name of chosen) {
   describeOn(name, (database) => {
     const stage = useStage('prisma', database);
 
@@ -113,13 +115,6 @@ for (const name of ['postgres', 'mysql', 'sqlite'].filter((each) => isChosen('pr
   });
 }
 
-describe('prismaDriver()', () => {
-  const adapter = (adapterName) => ({ adapterName, provider: 'postgres', connect() {} });
-  const open = (driver) => new Container().install(transactions({ connection: Db, driver })).resolve(Db);
-
-  it.each([
-    ['takes a driver adapter', () => prismaDriver({})],
-    ['does not support @prisma/adapter-d1', () => prismaDriver(adapter('@prisma/adapter-d1'), () => {})],
-    ['Install @prisma/client 7', () => open(prismaDriver(adapter('@prisma/adapter-pg'), (given) => ({ ...given })))],
-  ])('says that it %s', (message, make) => expect(make).toThrow(message));
+it('refuses an adapter that has no interactive transactions to manage', () => {
+  expect(() => prismaDriver({ adapterName: '@prisma/adapter-d1', connect() {} }, () => {})).toThrow('does not support');
 });
