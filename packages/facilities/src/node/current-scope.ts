@@ -18,7 +18,7 @@ export function bindMethods<T extends object>(target: T, names: readonly string[
 
 const eventScope = Symbol('barbican.eventScope');
 const ownEmit = Symbol('barbican.ownEmit');
-type Emitter = { emit: Method; [eventScope]?: Scope; [ownEmit]?: Method };
+type Emitter = { emit: Method; listenerCount(event: unknown): number; [eventScope]?: Scope; [ownEmit]?: Method };
 
 /** Makes `scope` current for the listeners of `target`, in place of the context of whoever emits. The last call wins. */
 export function bindEvents(target: object, scope: Scope): void {
@@ -31,5 +31,7 @@ export function bindEvents(target: object, scope: Scope): void {
 }
 
 function emitInScope(this: Emitter, ...args: unknown[]): unknown {
+  // Most of a request's events have no listener.
+  if (this.listenerCount(args[0]) === 0) return Reflect.apply(this[ownEmit]!, this, args);
   return currentScope.run(this[eventScope]!, Reflect.apply, this[ownEmit]!, this, args);
 }

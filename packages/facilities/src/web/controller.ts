@@ -51,15 +51,24 @@ export class Action<Request = never> {
   }
 
   /** The method for one request, in a promise only if its component had to be awaited. Nothing for an unknown name. */
-  resolve({ container, scope, request }: RequestScope): Method | Promise<Method> | undefined {
-    const { nameParam } = this;
-    const chosen =
-      nameParam === undefined ? this.target : this.named(container, this.paramOf(request as Request, nameParam));
+  resolve(opened: RequestScope): Method | Promise<Method> | undefined {
+    const chosen = this.choose(opened);
     if (!chosen) return undefined;
-    const instance = scope.resolveMaybeAsync(chosen);
+    const instance = opened.scope.resolveMaybeAsync(chosen);
     return instance instanceof Promise
       ? instance.then((built) => this.bind(built, chosen))
       : this.bind(instance, chosen);
+  }
+
+  /** What to resolve for one request. Nothing for an unknown name. */
+  choose({ container, request }: RequestScope): Dependency | undefined {
+    const { nameParam } = this;
+    return nameParam === undefined ? this.target : this.named(container, this.paramOf(request as Request, nameParam));
+  }
+
+  /** Calls the method of `instance`, which `source` gave. It spares a plain handler the cost of binding. */
+  call(instance: unknown, source: Dependency, args: unknown[]): unknown {
+    return Reflect.apply(this.methodOf(instance, source), instance, args);
   }
 
   /** The components that it may call, as far as the registrations tell. */
@@ -86,11 +95,16 @@ export class Action<Request = never> {
   }
 
   private bind(instance: unknown, source: Dependency): Method {
-    const method = (instance as Record<string | symbol, unknown> | undefined)?.[this.method];
-    if (typeof method !== 'function') throw missingMethod(dependencyName(source), this.method);
+    const method = this.methodOf(instance, source);
     // Under interceptors, only the prototype has the method as it was written.
     this.isVariadic ??= VARIADIC.test(String(memberOf(Object.getPrototypeOf(instance), this.method) ?? method));
     return method.bind(instance);
+  }
+
+  private methodOf(instance: unknown, source: Dependency): Method {
+    const method = (instance as Record<string | symbol, unknown> | undefined)?.[this.method];
+    if (typeof method === 'function') return method as Method;
+    throw missingMethod(dependencyName(source), this.method);
   }
 }
 

@@ -9,6 +9,9 @@ const TURNS_BETWEEN_STAGES = 8;
 
 const NOW = Promise.resolve();
 
+/** The containers whose scopes have had an async disposer. Those of the others are disposed with no promise. */
+const disposesAsync = new WeakSet<Container>();
+
 /**
  * One request's scope. It lives for as long as anything holds it: the response until it closes, a handler until it
  * settles. The frameworks differ only in how they learn of those moments.
@@ -98,12 +101,16 @@ export class RequestScope {
   private endIfIdle(): void {
     if (this.holds > 0 || this.ended) return;
     this.ended = true;
-    const finish = (): void => {
-      this.outer?.release();
-      this.counter?.leave();
-      this.listeners?.forEach((listener) => listener());
-    };
-    currentScope.run(this.scope, dispose, this.scope).then(finish, (error) => this.reportSafely(error).then(finish));
+    const pending = currentScope.run(this.scope, dispose, this);
+    if (!pending) return this.finish();
+    const finish = (): void => this.finish();
+    pending.then(finish, (error) => this.reportSafely(error).then(finish));
+  }
+
+  private finish(): void {
+    this.outer?.release();
+    this.counter?.leave();
+    this.listeners?.forEach((listener) => listener());
   }
 
   private async reportSafely(error: unknown): Promise<void> {
@@ -116,8 +123,17 @@ export class RequestScope {
   }
 }
 
-function dispose(scope: Scope): Promise<void> {
-  return scope.dispose();
+/** Gives a promise only if there is something to wait for, or a failure. */
+function dispose({ container, scope }: RequestScope): Promise<void> | undefined {
+  if (disposesAsync.has(container)) return scope.dispose();
+  try {
+    return void scope[Symbol.dispose]();
+  } catch (error) {
+    if ((error as BarbicanError).code !== 'ASYNC_REQUIRED') return Promise.reject(error);
+    // The disposal goes on, and this call waits for it and gets its errors.
+    disposesAsync.add(container);
+    return scope.dispose();
+  }
 }
 
 export function isThenable(value: unknown): value is PromiseLike<unknown> {

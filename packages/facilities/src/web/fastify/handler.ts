@@ -2,6 +2,7 @@ import type { FastifyReply, FastifyRequest } from 'fastify';
 import { currentScope } from '../../node/current-scope';
 import { promised, whenReady, type Action, type Method } from '../controller';
 import { scopeIn } from '../open-scope';
+import type { RequestScope } from '../request-scope';
 import { callWithSocket, isWebSocket } from '../websocket';
 import { callHook } from './hook';
 import { isReply } from './reply';
@@ -23,12 +24,20 @@ export function handlerOf(action: Action<FastifyRequest>): Method {
 function callHandler(action: Action<FastifyRequest>, args: unknown[], reply: FastifyReply): unknown {
   const opened = scopeIn(args);
   opened.checkOpen();
-  return currentScope.run(opened.scope, () => {
-    const method = action.resolve(opened);
-    if (!method) return orReply(reply.callNotFound(), reply);
-    if (method instanceof Promise) return method.then((resolved) => orReply(resolved(...args), reply));
-    return method(...args);
-  });
+  return currentScope.run(opened.scope, resolveAndCall, action, opened, args, reply);
+}
+
+function resolveAndCall(
+  action: Action<FastifyRequest>,
+  opened: RequestScope,
+  args: unknown[],
+  reply: FastifyReply,
+): unknown {
+  const chosen = action.choose(opened);
+  if (!chosen) return orReply(reply.callNotFound(), reply);
+  const instance = opened.scope.resolveMaybeAsync(chosen);
+  if (!(instance instanceof Promise)) return action.call(instance, chosen, args);
+  return instance.then((built) => orReply(action.call(built, chosen, args), reply));
 }
 
 /** A method that returns nothing sends by itself, perhaps later. If a promise resolved now, Fastify would send. */
