@@ -1,4 +1,5 @@
 // What policies and transactions know of each other. Policies also run in browsers, so nothing here needs Node.js.
+import { BarbicanError } from '@barbican/core';
 import { shared } from '../shared';
 import { onAbort } from './abort';
 
@@ -38,16 +39,16 @@ export class Attempt {
     return this.commits > 0;
   }
 
-  countCommits(change: number): void {
+  /** Counts for this attempt and those around it, up to `outside`. */
+  countCommits(change: number, outside?: Attempt): void {
+    if (this === outside) return;
     this.commits += change;
-    this.parent?.countCommits(change);
+    this.parent?.countCommits(change, outside);
   }
 
-  /** The signals that abort if its policy, or one around it, gives up while the method is running. */
-  signals(): AbortSignal[] {
-    if (this.running) this.listen();
-    const outer = this.parent?.signals() ?? [];
-    return this.cancellation ? [this.cancellation.signal, ...outer] : outer;
+  /** The signals that abort if its policy, or one around it up to `outside`, gives up on the method or repeats it. */
+  signals(outside?: Attempt): AbortSignal[] {
+    return this === outside ? [] : [this.listen().signal, ...(this.parent?.signals(outside) ?? [])];
   }
 
   /** A timeout policy also aborts its signal when the method returns, which must not cancel its background work. */
@@ -57,10 +58,22 @@ export class Attempt {
     this.running = false;
   }
 
-  private listen(): void {
-    if (this.cancellation || !this.policySignal) return;
+  /** Cancels what it has left running, since the next attempt will do that work again. */
+  supersede(): void {
+    const error = new BarbicanError(
+      'TRANSACTION_CLOSED',
+      'this work belongs to an attempt that its policy has repeated.',
+    );
+    this.listen().abort(Object.assign(error, { superseded: true }));
+  }
+
+  private listen(): AbortController {
+    if (this.cancellation) return this.cancellation;
     const cancellation = (this.cancellation = new AbortController());
-    this.stopListening = onAbort([this.policySignal], (reason) => cancellation.abort(reason));
+    if (this.running && this.policySignal) {
+      this.stopListening = onAbort([this.policySignal], (reason) => cancellation.abort(reason));
+    }
+    return cancellation;
   }
 }
 

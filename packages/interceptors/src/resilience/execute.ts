@@ -43,6 +43,7 @@ async function executeAroundTransactions(
       giveUp.abort();
       return unrepeatable.outcome;
     }
+    for (const { attempt } of runs.splice(0)) attempt.supersede();
     const attempt = new Attempt(signal, tracker.current());
     const outcome = tracker.enter(attempt, async () => {
       try {
@@ -75,6 +76,14 @@ async function executeAroundTransactions(
  * always kept waiting here.
  */
 function executeHere(policy: ResiliencePolicy, signal: AbortSignal | undefined, proceed: Proceed): Promise<unknown> {
+  // What lies between a bulkhead and the method, such as a fallback, is the caller's code too.
+  const parts = partsOf(policy);
+  if (parts.slice(0, -1).some((part) => 'queueSlots' in part)) {
+    const from = (index: number, given: AbortSignal | undefined): unknown =>
+      index === parts.length ? proceed(given) : executeHere(parts[index]!, given, (next) => from(index + 1, next));
+    return from(0, signal) as Promise<unknown>;
+  }
+
   const due: (() => void)[] = [];
   let wake: () => void;
   const wait = (): void => {
@@ -97,4 +106,10 @@ function executeHere(policy: ResiliencePolicy, signal: AbortSignal | undefined, 
   } finally {
     here = false;
   }
+}
+
+/** The policies that cockatiel's `wrap` has combined, outermost first. It lists them from version 3.2 on. */
+function partsOf(policy: ResiliencePolicy): ResiliencePolicy[] {
+  const { wrapped } = policy as { wrapped?: unknown };
+  return Array.isArray(wrapped) ? wrapped.flatMap(partsOf) : [policy];
 }

@@ -1,4 +1,6 @@
 import { onAbort } from '../resilience/abort';
+import type { Attempt } from '../resilience/attempt';
+import { currentAttempt } from './context';
 import { transactionTimeout } from './errors';
 import { assertHook, type HookKind } from './hooks';
 import type { TransactionState } from './state';
@@ -12,6 +14,10 @@ export class Call implements Transaction {
   /** What ended it early. */
   stoppedBy: Failure | undefined;
 
+  /** The attempt of a resilience policy that it was made under. */
+  readonly attempt = currentAttempt();
+
+  private watched: Map<Attempt, () => void> | undefined;
   private finished = false;
   private limit: { readonly ms: number; readonly at: number; readonly timer: NodeJS.Timeout } | undefined;
   private giveUp: ((error: unknown) => void) | undefined;
@@ -57,6 +63,7 @@ export class Call implements Transaction {
 
   send<T>(statement: (client: unknown) => Promise<T>, sql: string | undefined): Promise<T> {
     this.checkDeadline();
+    this.watchPolicies(sql);
     if (this.state.open) this.touch();
     return this.state.send(statement, sql);
   }
@@ -87,6 +94,7 @@ export class Call implements Transaction {
     this.checkDeadline();
     clearTimeout(this.limit?.timer);
     this.stopListening?.();
+    this.watched?.forEach((stop) => stop());
     this.finished = true;
     this.state.unfinished.delete(this);
   }
@@ -99,6 +107,17 @@ export class Call implements Transaction {
     assertHook(kind, hook);
     this.state.assertOpen();
     this.state.hooks.add(kind, hook);
+  }
+
+  /** A policy inside this call may give up on a method that has written half of its work. */
+  private watchPolicies(sql: string | undefined): void {
+    const attempt = currentAttempt();
+    if (!attempt || attempt === this.attempt || this.watched?.has(attempt) || /^\s*select\b/i.test(sql ?? '')) return;
+    const stop = onAbort(attempt.signals(this.attempt), (reason) => {
+      const repeated = (reason as { superseded?: boolean } | undefined)?.superseded;
+      if (!repeated) this.state.interrupt('a resilience policy gave up on work in it', reason);
+    });
+    (this.watched ??= new Map()).set(attempt, stop);
   }
 
   private touch(): void {

@@ -147,8 +147,10 @@ export class Database {
 
   private async nest<T>(request: CallRequest<T>, caller: Call): Promise<T> {
     const state = await caller.state.nest(request.name);
-    const { result: given, keep } = await this.performAndClose(new Call(request.name, state, caller), request);
+    const call = new Call(request.name, state, caller);
+    const { result: given, keep } = await this.performAndClose(call, request);
     const { outcome, result } = await completeSavepoint(state, keep, given);
+    if (outcome === 'committed') noteKept(call, caller, request);
     if (outcome === 'rolledBack') await this.afterRollback(state, { call: caller, holder: caller.state });
     return unwrap(result);
   }
@@ -159,6 +161,7 @@ export class Database {
     const verdict = await this.perform(call, request);
     call.finish();
     const { result, keep } = overrule(verdict, call);
+    if (keep) noteKept(call, caller, request);
     if (!result.ok && !keep) state.doom(`${request.name}, which had joined it, failed`, result.error);
     if (result.ok && call.touched && !state.open && (state.rollbackReason || state.abandoned)) {
       throw state.closedError();
@@ -252,6 +255,11 @@ export class Database {
 function signalsOf({ options: { signal } }: CallRequest<unknown>): readonly AbortSignal[] {
   const policies = currentAttempt()?.signals() ?? [];
   return signal ? [signal, ...policies] : policies;
+}
+
+/** Work that is kept in a transaction from outside a policy will commit with it, so the policy must not repeat it. */
+function noteKept(call: Call, caller: Call, { options }: CallRequest<unknown>): void {
+  if (call.touched && !options.readOnly) call.attempt?.countCommits(1, caller.attempt);
 }
 
 /** The work of a call that was stopped is never kept, whatever its body gave. */

@@ -41,7 +41,59 @@ describe('a call that waited in a bulkhead', () => {
   });
 });
 
+// Before cockatiel 3.2, a wrapped policy does not say what it is made of.
+if ('wrapped' in wrap(again()))
+  it("runs a fallback behind a bulkhead in its own caller's async context", async () => {
+    const request = new AsyncLocalStorage();
+    const call = setUp().under(
+      resilient(
+        wrap(
+          bulkhead(1, 9),
+          fallback(handleAll, () => request.getStore()),
+        ),
+      ),
+    );
+    const calls = ['a', 'b', 'c'].map((name) => request.run(name, () => call(() => Promise.reject(boom))));
+    expect(await Promise.all(calls)).toEqual(['a', 'b', 'c']);
+  });
+
 describe('a retry policy', () => {
+  it('cancels the transactions that an attempt left open before it repeats it', async () => {
+    const { under, manager, entries } = setUp();
+    const repeated = gate();
+    let first;
+    const work = async () => {
+      if (first) return repeated.open();
+      first = codeOf(manager.run(() => repeated.opened));
+      await setImmediate();
+      throw boom;
+    };
+    await under(resilient(again()))(work);
+    expect([await first, entries]).toEqual(['TRANSACTION_CLOSED', ['begin', 'rollback']]);
+  });
+
+  it.each(['required', 'nested'])(
+    "does not repeat a %s call that is kept in its caller's transaction",
+    async (propagation) => {
+      const { under, manager, db } = setUp();
+      const work = jest.fn(() =>
+        manager.run(() => db.write('order'), { propagation }).then(() => Promise.reject(boom)),
+      );
+      await manager.run(() => failureOf(under(resilient(again()))(work)));
+      expect(work).toHaveBeenCalledTimes(1);
+
+      await failureOf(under(resilient(again()), transactional())(work));
+      expect(work).toHaveBeenCalledTimes(5);
+    },
+  );
+
+  it("repeats plain statements in its caller's transaction, which still commits", async () => {
+    const { under, manager, db, entries } = setUp();
+    const flaky = jest.fn().mockRejectedValueOnce(boom);
+    await manager.run(() => under(resilient(again()))(() => db.write('a').then(flaky)));
+    expect(entries).toEqual(['begin', 'a', 'a', 'commit']);
+  });
+
   it('repeats a transaction that rolled back', async () => {
     const { under, db, entries } = setUp();
     const work = jest.fn(() => db.write('a')).mockRejectedValueOnce(boom);
@@ -163,6 +215,17 @@ describe('a policy that gives up', () => {
     const { under, manager } = setUp();
     const call = under(resilient(impatient()), transactional());
     expect(await codeOf(manager.run(() => swallow(call(() => elapse(60_000)))))).toBe('UNEXPECTED_ROLLBACK');
+  });
+
+  it.each([
+    ['has written', true, 'UNEXPECTED_ROLLBACK'],
+    ['has not', false, 'fallback'],
+  ])('inside a transaction dooms it only if the method %s', async (_what, writes, expected) => {
+    const elapse = stopClock();
+    const { under, db } = setUp();
+    const call = under(transactional(), resilient(wrap(fallback(handleAll, 'fallback'), impatient())));
+    const work = async () => (writes && (await db.write('half')), await elapse(60_000), forever());
+    expect(await call(work).catch((error) => error.code)).toBe(expected);
   });
 
   it('leaves the transactions of its afterRollback hooks alone', async () => {
