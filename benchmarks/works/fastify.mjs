@@ -34,14 +34,17 @@ const entrants = [
     subject: 'barbican',
     imports: `
       import { Container, Injectable } from '@barbican/core';
-      import { controller, requestScope } from '@barbican/facilities/fastify';`,
+      import { start } from '@barbican/facilities';
+      import { controller, requestScope, serve } from '@barbican/facilities/fastify';`,
     serve: `
       ${scoped('Session', 'Database')}
       ${scoped('Repository', 'Session')}
       ${scoped('Orders', 'Repository, Session, Logger')}
       const app = fastify();
-      app.register(requestScope(new Container().register(Database, Logger, Session, Repository, Orders)));
+      const container = new Container().register(Database, Logger, Session, Repository, Orders);
+      app.register(requestScope(container));
       app.get('/orders/:id', controller(Orders, 'show'));`,
+    listen: `start(container.install(serve(app, { port: 0, probes: { live: '/livez', ready: '/readyz' } })))`,
   },
   {
     subject: 'hand',
@@ -111,12 +114,12 @@ export const fastify = {
   batchMs: 20,
   sampleMs: 80,
   entrants,
-  program: ({ imports, serve }) =>
+  program: ({ imports, serve, listen = `app.listen({ host: '127.0.0.1', port: 0 })` }) =>
     program(`import { fastify } from 'fastify'; import { startClient } from '../harness/client.mjs'; ${imports}`, [
       {
         define,
         register: `${serve}
-          await app.listen({ host: '127.0.0.1', port: 0 });
+          await ${listen};
           const send = startClient(app.server.address().port, '/orders/');`,
         operation: `async function (count, kept) {
           const bodies = await send(count, kept.length);

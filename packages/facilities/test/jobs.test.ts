@@ -62,6 +62,10 @@ it('rejects with a failed disposal', async () => {
   await expect(job(() => {}, { dispose: throwing(boom) })()).rejects.toEqual(coded('DISPOSAL_FAILED'));
 });
 
+it('refuses a generator, which would outlive its scope', async () => {
+  await expect(job(async function* () {})()).rejects.toEqual(coded('INVALID_REGISTRATION', 'returned a generator'));
+});
+
 it('is verified, and is no captive dependency', () => {
   container.register(plain('Consumer', [jobOf(key('Task'), 'work')]));
   expect(container.diagnose().errors).toEqual([coded('NOT_REGISTERED', 'Task')]);

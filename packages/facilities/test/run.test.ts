@@ -113,6 +113,13 @@ it.each([
   expect([log, process.exitCode, printed.mock.calls]).toEqual([wholeLife, 1, []]);
 });
 
+it('reports a host that failed before it was called, and does not start it again', async () => {
+  jest.spyOn(console, 'error').mockImplementation(() => {});
+  (await start(container.register(service('Db')))).fail(boom);
+  await expect(run(container)).rejects.toMatchObject({ code: 'HOST_FAILED', cause: boom });
+  expect([log, process.exitCode]).toEqual([wholeLife, 1]);
+});
+
 describe('past its deadline', () => {
   /** Resolves with what was printed before the exit. */
   async function exitOf(begin) {

@@ -1,7 +1,7 @@
 import { BarbicanError, defineDependency, dependencyName, isDependency, isKey } from '@barbican/core';
 import type { Dependency, Scope } from '@barbican/core';
 import { invalidArgument, invalidRegistration, kindOf } from '../bad-input';
-import { bindMethods, currentScope } from './current-scope';
+import { bindMethods, currentScope, isGenerator } from './current-scope';
 
 /**
  * Calls `work` with `scope` as the current scope, for it and for everything that it starts. If it returns a generator,
@@ -55,9 +55,4 @@ function resolveIfGiven<T>(scope: Scope, dependency: Dependency<T>): T | undefin
     if (code === 'NO_SCOPE' && path.length === 1) return undefined;
     throw error;
   }
-}
-
-function isGenerator<T>(given: T): given is T & object {
-  const tag = (given as Partial<Record<symbol, unknown>> | undefined)?.[Symbol.toStringTag];
-  return tag === 'AsyncGenerator' || tag === 'Generator';
 }

@@ -35,3 +35,8 @@ function emitInScope(this: Emitter, ...args: unknown[]): unknown {
   if (this.listenerCount(args[0]) === 0) return Reflect.apply(this[ownEmit]!, this, args);
   return currentScope.run(this[eventScope]!, Reflect.apply, this[ownEmit]!, this, args);
 }
+
+export function isGenerator<T>(given: T): given is T & object {
+  const tag = (given as Partial<Record<symbol, unknown>> | undefined)?.[Symbol.toStringTag];
+  return tag === 'AsyncGenerator' || tag === 'Generator';
+}

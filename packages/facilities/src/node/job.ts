@@ -4,7 +4,7 @@ import type { ComponentInfo, Container, Dependency, MethodName, Resolved, Scope 
 import { invalidRegistration, kindOf } from '../bad-input';
 import { isStartable } from '../startables/startable';
 import { Usage } from '../startables/usage';
-import { currentScope } from './current-scope';
+import { currentScope, isGenerator } from './current-scope';
 import { inspectDependency } from './inspect-dependency';
 import { lacksMethod } from './members';
 
@@ -122,7 +122,12 @@ class JobRunner {
 function call(instance: unknown, key: Dependency, method: string | symbol, args: unknown[]): unknown {
   const work = (instance as Record<string | symbol, unknown> | undefined)?.[method];
   if (typeof work !== 'function') throw missingMethod(key, method);
-  return work.apply(instance, args);
+  const result: unknown = work.apply(instance, args);
+  if (!isGenerator(result)) return result;
+  throw invalidRegistration(
+    `the job ${dependencyName(key)}.${String(method)}() returned a generator, which would run after its scope was disposed.`,
+    'Iterate over it inside the method.',
+  );
 }
 
 function missingMethod(key: Dependency, method: string | symbol): BarbicanError {

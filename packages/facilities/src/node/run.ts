@@ -4,6 +4,7 @@ import { BarbicanError, type Container } from '@barbican/core';
 import { checkDuration, invalidArgument } from '../bad-input';
 import { combine } from '../failures';
 import { AbortError, answers, LONGEST_DELAY, TimeoutError, within } from '../startables/deadline';
+import { ContainerHost } from '../startables/host';
 import { settingsOf, startWatched, type StartOptions } from '../startables/start';
 import type { Supervisor } from '../startables/supervisor';
 
@@ -58,6 +59,14 @@ export async function run(container: Container, options: RunOptions = {}): Promi
   if (signal?.aborted) onAbort();
   try {
     container.beforeDispose(() => end(new AbortError('the container is being disposed')));
+    // A host that was started earlier, and has crashed since, must not be started again as if nothing had happened.
+    const earlier = ContainerHost.of(container).supervisor;
+    if (earlier?.hasRun && earlier.hasFailed) {
+      watch(earlier);
+      end(earlier.sequence.halted.reason);
+      await earlier.sequence.stopped;
+      throw earlier.failure();
+    }
     const host = await startWatched(container, { timeoutMs, signal: ending.signal }, watch);
     await ended;
     await host.stop().finally(() => supervisor!.hasFailed && errors.push(supervisor!.failure()));

@@ -51,7 +51,10 @@ export function scopeOpener<Request extends object>(
     if (outer?.container === container) return outer;
     const scope = container.createScope().provide(key, request);
     const counter = (raw as Carrier | undefined)?.[counted];
-    return ((request as Carrier)[attached] = new RequestScope(container, scope, request, report, outer, counter));
+    const opened = new RequestScope(container, scope, request, report, outer, counter);
+    // The server knows only Node's request.
+    if (counter) (raw as Carrier)[attached] = opened;
+    return ((request as Carrier)[attached] = opened);
   };
 }
 

@@ -4,12 +4,14 @@ import type { RequestScope } from './request-scope';
 
 /** What we use of a socket of the `ws` package, which the WebSocket plugins of Express and Fastify pass on. */
 interface WebSocket {
+  readonly readyState: number;
   ping(): void;
   close(code: number): void;
   pause?(): void;
   resume?(): void;
 }
 
+const CLOSED = 3;
 const POLICY_VIOLATION = 1008;
 
 export function isWebSocket(given: unknown): given is WebSocket {
@@ -29,7 +31,8 @@ export function callWithSocket(
   socket.pause?.();
   // Data flows again only in a later tick, by when the method has added its listeners.
   return method.then(
-    (resolved) => (socket.resume?.(), resolved(...args)),
+    // A method that was given a closed socket would wait for ever for its `close` event.
+    (resolved) => (socket.resume?.(), socket.readyState === CLOSED ? undefined : resolved(...args)),
     (error) => (socket.resume?.(), Promise.reject(error)),
   );
 }

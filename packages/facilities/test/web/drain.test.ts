@@ -124,6 +124,52 @@ describe('draining', () => {
     expect(answer).toMatch(/Connection: close.*done$/s);
   });
 
+  it.each([0, 1])('waits for the rest of a request that has begun to arrive, after %i others', async (others) => {
+    await serveHandler((_request, response) => response.send('done'));
+    const [socket, idle] = [open(), open().resume()];
+    if (others) await (socket.write(GET), once(socket, 'data'));
+    socket.write(GET.slice(0, 20));
+    await connections(2).then(pause);
+    const { stopping } = await beginStop();
+    await once(idle, 'close').then(pause);
+    socket.write(GET.slice(20));
+    expect(await text(socket)).toMatch(/done$/);
+    await stopping;
+  });
+
+  const answerLater = (_request, response) => void middle.pass().then(() => (log.push('handled'), response.send('x')));
+  it.each([
+    [
+      'follows an Express controller that is middleware',
+      () => {
+        const check = (_request, _response, next) => middle.pass().then(() => void setTimeout(next, 20));
+        container.register(Component.for(Page).instance({ check }));
+        return serve(create([requestScope(container), controller(Page, 'check')], { '/': answerLater }), { port: 0 });
+      },
+    ],
+    [
+      'answers from a callback in Fastify',
+      () => fastify.serve(fastify.create([fastify.requestScope(container)], { '/': answerLater }), { port: 0 }),
+    ],
+    [
+      'is outside the plugin that has requestScope',
+      () => {
+        const scoped = async (plugin) => void plugin.register(fastify.requestScope(container));
+        return fastify.serve(fastify.create([scoped], { '/': answerLater }), { port: 0 });
+      },
+    ],
+  ])('waits for a handler whose client has left, and that %s', async (_, installer) => {
+    await boot(installer());
+    const request = send(server, '/');
+    await middle.reached();
+    await request.leave();
+    const { stopping } = await beginStop();
+    await pause();
+    middle.open();
+    await stopping;
+    expect(log).toEqual(['handled', 'stopping Db', 'stopped Db']);
+  });
+
   it('answers each pipelined request that it has taken', async () => {
     await serveHandler((_request, response) => middle.pass().then(() => response.send('done')));
     const socket = open();
@@ -135,6 +181,23 @@ describe('draining', () => {
     middle.open();
     expect((await text(socket)).match(/done/g)).toHaveLength(3);
     await stopping;
+  });
+
+  it('takes no pipelined request once it has told the client to close', async () => {
+    const handler = jest.fn((_request, response) => middle.pass().then(() => response.flushHeaders()));
+    await serveHandler(handler);
+    const socket = open();
+    socket.write(GET);
+    await middle.reached();
+    const { stopping } = await beginStop();
+    middle.open();
+    await once(socket, 'data');
+    socket.write(GET);
+    const [[request, response]] = handler.mock.calls;
+    await until(() => request.socket.bytesRead === GET.length * 2);
+    response.end();
+    await stopping;
+    expect(handler).toHaveBeenCalledTimes(1);
   });
 
   it('sends all of a large response to a slow client, and then closes the connection', async () => {

@@ -101,6 +101,17 @@ describe('an execution context', () => {
     expect([work.mock.calls.length, seen.passesThrough, seen instanceof Execution]).toEqual([1, true, true]);
   });
 
+  it('does the same for a service worker’s event', async () => {
+    const middle = gate();
+    app.get('/', (context) => (sessions.current(), context.event.waitUntil(middle.pass()), context.body(null, 204)));
+    const event = await request(Object.assign(new Execution(), { respondWith() {} }));
+    await pause();
+    expect(sessions.disposals()).toEqual([0]);
+    middle.open();
+    await event.settled();
+    expect(sessions.disposals()).toEqual([1]);
+  });
+
   it('stays absent where the runtime has none', async () => {
     const { stackTraceLimit } = Error;
     app.get('/', (context) => context.executionCtx).onError((error, context) => context.text(error.message));

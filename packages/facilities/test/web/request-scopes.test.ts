@@ -174,6 +174,14 @@ describe.each(frameworks)('$name', (framework) => {
       ]);
     });
 
+    it('does so for a synchronous disposer too', async () => {
+      const onError = jest.fn();
+      const app = await serve(() => 'done', { onDispose: () => JSON.parse('{'), options: { onError } });
+      await call(app.server, '/controller');
+      await app.expectDisposedOnce();
+      expect(onError.mock.calls).toEqual([[reported, expect.anything()]]);
+    });
+
     it('writes to the console by default', async () => {
       const log = jest.spyOn(console, 'error').mockImplementation(() => {});
       const app = await serve(() => 'done', { onDispose });

@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import { createServer } from 'node:http';
-import { Component, Container, named, token } from '@barbican/core';
+import { Component, Container, lazy, named, token } from '@barbican/core';
 import { HealthCheck, start } from '@barbican/facilities';
 import { WebServer } from '@barbican/facilities/node';
 import { coded, stage } from '../startable-parts';
@@ -152,6 +152,7 @@ describe.each(applications)('serve() for $name', (framework) => {
       expect([await get('/readyz'), await get('/livez')]).toEqual([FAILED, PASSED]);
       expect(before).not.toHaveBeenCalled();
       expect((await get('/readyzz')).text).toBe('a route');
+      expect((await call(container.resolve(WebServer).server, '/livez', { json: {} })).status).toBe(404);
     });
 
     it('fail readiness as soon as the stop begins, while requests are still served for drainDelayMs', async () => {
@@ -202,6 +203,40 @@ describe('serve()', () => {
     await (await start(container)).stop();
     await start(container);
     expect((await call(container.resolve(named(WebServer, 'admin')).server, '/')).text).toBe('admin');
+  });
+
+  it('checks the controllers of route parameters', async () => {
+    const [{ controller, requestScope }] = applications;
+    const app = create([requestScope(container)], {}).param('id', controller(token('Loader'), 'load'));
+    await expect(start(container.install(serve(app, { port: 0 })))).rejects.toEqual(coded('START_FAILED', 'Loader'));
+  });
+
+  it('checks the routes of a Fastify application that is ready already, and refuses an unknown version', async () => {
+    const [, fastify] = applications;
+    const ready = fastify.create([fastify.requestScope(container)], { '/': fastify.controller(token('Page'), 'show') });
+    await ready.ready();
+    const future = Object.defineProperty(fastify.create([], {}), 'version', { value: '6.0.0' });
+    const startWith = (app) => start(new Container().install(fastify.serve(app, { port: 0 })));
+    await expect(startWith(ready)).rejects.toEqual(coded('START_FAILED', 'nothing provides Page'));
+    await expect(startWith(future)).rejects.toEqual(coded('START_FAILED', 'Install Fastify 4 or 5'));
+  });
+
+  it('describes no controllers for an application that has to be built first', () => {
+    const { components } = container.install(serve(token('App'))).describe();
+    expect(components.find(({ label }) => label === 'WebServer').annotations.controllers).toBeNull();
+  });
+
+  it('refuses a startable that a controller uses and that needs the server, until it takes that lazily', async () => {
+    const [{ controller, requestScope }] = applications;
+    const startWith = (server) => {
+      const { container: own, key, plain, service: startable } = stage();
+      container = own.register(startable('Hub', [server]), plain('Page', ['Hub']));
+      return start(
+        own.install(serve(create([requestScope(own)], { '/': controller(key('Page'), 'show') }), { port: 0 })),
+      );
+    };
+    await expect(startWith(WebServer)).rejects.toEqual(coded('START_FAILED', 'Inject lazy(WebServer)'));
+    expect((await startWith(lazy(WebServer))).state).toBe('running');
   });
 
   it('refuses a key that gives no application', async () => {

@@ -120,6 +120,19 @@ if (fitsFastify) {
     expect(cause.errors.map(({ path }) => path.at(-1)).sort()).toEqual(['Chat', 'Guard', 'Page']);
   });
 
+  it('does not call a controller whose socket closed while it was being built', async () => {
+    const [Chat, building, join] = [token('Chat'), gate(), jest.fn()];
+    const create = () => (sessions.current(), building.pass().then(() => ({ join })));
+    sessions.container.register(Component.for(Chat).usingAsyncFactory(create).lifestyle('scoped'));
+    await declare('/', controller(Chat, 'join'));
+    await connect();
+    const [socket] = app.websocketServer.clients;
+    await (socket.terminate(), once(socket, 'close'));
+    building.open();
+    await sessions.expectDisposedOnce();
+    expect(join).not.toHaveBeenCalled();
+  });
+
   it('closes the socket when its controller cannot be built', async () => {
     const Chat = token('Chat');
     const fail = () => (sessions.current(), pause().then(() => Promise.reject(new Error('no room'))));

@@ -1,7 +1,7 @@
 import { createServer } from 'node:http';
 import type { Token } from '@barbican/core';
 import type { Application } from 'express';
-import { findScope } from '../open-scope';
+import { actionOf } from '../controller';
 import type { Framework } from '../serve/framework';
 
 /** A router or a route. Both keep their handlers in a stack of layers. */
@@ -16,8 +16,9 @@ export const expressFramework = (requestKey: Token<object>): Framework<Applicati
   isApp,
   serverOf: (app) => createServer(app),
   handlersOf: (app) => reachedFrom(app),
-  // Express does not say when a plain handler has settled.
-  followsHandler: (request) => findScope(request)?.isRunning ?? false,
+  // Express does not say when a plain handler has settled, and one may follow a controller that is middleware.
+  followsHandler: ({ isRunning, request }) =>
+    isRunning && actionOf((request as { route?: Stack }).route?.stack?.at(-1)?.handle) !== undefined,
 });
 
 function isApp(given: unknown): given is Application {

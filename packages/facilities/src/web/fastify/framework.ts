@@ -1,7 +1,8 @@
 import { lookup } from 'node:dns/promises';
 import { BarbicanError, type Token } from '@barbican/core';
-import type { FastifyInstance } from 'fastify';
+import type { FastifyInstance, FastifyRequest } from 'fastify';
 import type { Framework } from '../serve/framework';
+import { isHandled } from './lifecycle';
 
 /** By server, which an application shares with all of its plugins. Fastify has no list of its routes' handlers. */
 const handlers = new WeakMap<object, Set<unknown>>();
@@ -13,7 +14,8 @@ export const fastifyFramework = (requestKey: Token<object>): Framework<FastifyIn
   isApp,
   serverOf: (app) => app.server,
   handlersOf: (app) => (loaded.has(app.server) ? (handlers.get(app.server) ?? []) : undefined),
-  followsHandler: (_request, hasScopes) => hasScopes,
+  // A handler that has returned without answering will answer from a callback.
+  followsHandler: ({ isRunning, request }) => isRunning || !isHandled(request as FastifyRequest),
   async load(app) {
     const error = versionError(app);
     if (error) throw error;

@@ -14,7 +14,7 @@ export const honoFramework = (requestKey: Token<object>): Framework<HonoApp> => 
   isApp: (given): given is HonoApp => Array.isArray((given as Partial<HonoApp> | undefined)?.routes),
   serverOf: async (app) => (await nodeAdapter()).createAdaptorServer({ fetch: app.fetch as never }) as Server,
   handlersOf: (app) => [...app.routes.map(({ handler }) => unwrapped(handler)), Reflect.get(app, 'errorHandler')],
-  followsHandler: (_request, hasScopes) => hasScopes,
+  followsHandler: () => true,
 });
 
 /** `app.route` wraps the handlers of an application that has an error handler of its own. */

@@ -133,10 +133,16 @@ export class Connections {
     const { bytesRead } = socket;
     const check = (): void => {
       if (socket[latest] !== last || socket.destroyed) return;
-      if (socket.bytesRead === bytesRead) socket.destroy();
+      if (socket.bytesRead === bytesRead && !isReceiving(socket, last)) socket.destroy();
       else this.closeIfQuiet(socket, last);
     };
     // After a stall, timers run before the data that arrived meanwhile is read.
     setTimeout(() => setImmediate(check), QUIET_MS).unref();
   }
+}
+
+/** Whether part of a request has arrived. Node's parser times each request, and a new connection as if it were one. */
+function isReceiving(socket: Socket, last: ServerResponse | undefined): boolean {
+  const { parser } = socket as { parser?: { duration?(): number } };
+  return last ? Boolean(parser?.duration?.()) : socket.bytesRead > 0;
 }

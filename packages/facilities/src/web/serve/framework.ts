@@ -1,5 +1,6 @@
-import type { IncomingMessage, Server } from 'node:http';
+import type { Server } from 'node:http';
 import type { Token } from '@barbican/core';
+import type { RequestScope } from '../request-scope';
 
 /** What `serve` needs to know of a framework. */
 export interface Framework<App> {
@@ -12,7 +13,7 @@ export interface Framework<App> {
   /** The functions that `app` calls for requests, as far as they can be found. Nothing, while it is still loading. */
   handlersOf(app: App): Iterable<unknown> | undefined;
   /** Whether the scope of a request whose client has just left will tell when its handler has finished. */
-  followsHandler(request: IncomingMessage, hasScopes: boolean): boolean;
+  followsHandler(opened: RequestScope): boolean;
   /** For a framework that has a life of its own: loads it, makes it listen, and closes it. */
   load?(app: App): Promise<void>;
   listen?(app: App, address: { port: number; host: string }): Promise<void>;

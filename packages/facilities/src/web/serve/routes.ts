@@ -1,6 +1,8 @@
-import { BarbicanError, dependencyName, type Container } from '@barbican/core';
+import { BarbicanError, dependencyName, type ComponentInfo, type Container } from '@barbican/core';
 import { inspectDependency } from '../../node/inspect-dependency';
 import { lacksMethod } from '../../node/members';
+import { WebServer } from '../../node/web-server';
+import { afterOf, isStartable } from '../../startables/startable';
 import { actionOf, missingMethod, type Action } from '../controller';
 import { containerOf, opensScopes } from '../open-scope';
 
@@ -50,9 +52,33 @@ function mistakeIn(action: Action, container: Container): BarbicanError | undefi
   const lacks = (component: (typeof components)[number]): boolean => lacksMethod(component, action.method);
   // A selector may never choose the one that lacks it.
   const culprit = named || components.every(lacks) ? components.find(lacks) : undefined;
-  if (!culprit) return undefined;
+  if (!culprit) return startedTooLate(components, container);
   const { label, name } = culprit;
   return missingMethod(name === undefined ? label : `${label} ("${name}")`, action.method);
+}
+
+/** A startable that needs the server starts after it and stops before it, so no request may use it. */
+function startedTooLate(controllers: readonly ComponentInfo[], container: Container): BarbicanError | undefined {
+  const reachedFrom = (roots: readonly ComponentInfo[], withDeferred: boolean): ComponentInfo[] => {
+    const reached = new Set(roots);
+    for (const consumer of reached) {
+      for (const { component, deferred } of container.inspect(consumer).dependencies) {
+        if (withDeferred || !deferred) reached.add(component);
+      }
+    }
+    return [...reached];
+  };
+  const isServer = ({ services }: ComponentInfo): boolean => services.includes(WebServer);
+  const culprit = reachedFrom(controllers, true)
+    .filter((component) => isStartable(component) && afterOf(component) !== 'all')
+    .find((component) => reachedFrom([component], false).some(isServer));
+  if (!culprit) return undefined;
+  return new BarbicanError(
+    'INVALID_REGISTRATION',
+    `a controller uses the startable ${culprit.label}, which needs WebServer and so would stop while requests are in flight.\n` +
+      '  Inject lazy(WebServer) instead. It then starts before the server, and stops after it.',
+    { path: [culprit.label] },
+  );
 }
 
 function noScope({ target }: Action): BarbicanError {

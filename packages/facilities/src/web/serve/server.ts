@@ -4,7 +4,7 @@ import type { WebServer } from '../../node/web-server';
 import { within } from '../../startables/deadline';
 import { ContainerHost } from '../../startables/host';
 import { Usage } from '../../startables/usage';
-import { countScopes } from '../open-scope';
+import { countScopes, findScope } from '../open-scope';
 import { Connections } from './connections';
 import type { Framework } from './framework';
 import type { Settings } from './options';
@@ -28,7 +28,6 @@ export class AppServer<App> implements WebServer {
   /** The requests whose scopes are open, or whose handlers may still be running. */
   readonly #requests = new Usage();
   #probes: ProbeAnswers | undefined;
-  #hasScopes = false;
   #url: string | undefined;
 
   constructor(framework: Framework<App>, app: App, server: Server, container: Container, settings: Settings) {
@@ -63,9 +62,7 @@ export class AppServer<App> implements WebServer {
     this.#probes = new ProbeAnswers(probes, host);
     try {
       await framework.load?.(this.#app);
-      const routes = new Routes(framework.handlersOf(this.#app) ?? [], this.#container);
-      routes.verify();
-      this.#hasScopes = routes.containers.length > 0;
+      new Routes(framework.handlersOf(this.#app) ?? [], this.#container).verify();
       if (signal.aborted) throw signal.reason;
       await (framework.listen?.(this.#app, { port, host: address }) ?? listen(server, port, address));
     } catch (error) {
@@ -93,7 +90,8 @@ export class AppServer<App> implements WebServer {
   }
 
   #awaitAnswer(response: ServerResponse): void {
-    if (this.#framework.followsHandler(response.req, this.#hasScopes)) return;
+    const opened = findScope(response.req);
+    if (opened && this.#framework.followsHandler(opened)) return;
     const { end } = response;
     const finish = (): void => {
       response.end = end;
