@@ -2,7 +2,7 @@
  * Packs and installs Barbican once for the whole run, in a scratch folder outside the checkout:
  *
  *     node_modules/   the optional peers and their types, and nothing else
- *     tarballs/       the three libraries, installed by npm
+ *     tarballs/       the libraries, installed by npm
  *     all-in-one/     the `barbican` package, installed by npm
  */
 import { existsSync, mkdirSync } from 'node:fs';

@@ -1,10 +1,14 @@
-/** Checks each entry's built declarations against `packages/<library>/api`. With `--update`, rewrites the reports. */
+/**
+ * Checks each entry's built declarations against `packages/<library>/api`, for the libraries named or for all.
+ * With `--update`, rewrites the reports.
+ */
 import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { CompilerState, Extractor, ExtractorConfig } from '@microsoft/api-extractor';
 import { entriesOf, folderOf, libraries, root } from './workspace.mjs';
 
 const update = process.argv.includes('--update');
+const chosen = libraries.filter((library) => process.argv.includes(library));
 
 const declarationsOf = (library, entry) => join(folderOf(library), 'dist', `${entry.name}.d.cts`);
 
@@ -40,7 +44,7 @@ function configure(library, entry) {
   });
 }
 
-for (const library of libraries) {
+for (const library of chosen.length > 0 ? chosen : libraries) {
   let compilerState;
   for (const entry of entriesOf(library)) {
     const config = configure(library, entry);

@@ -4,7 +4,7 @@ import { fileURLToPath } from 'node:url';
 
 export const root = fileURLToPath(new URL('../../..', import.meta.url));
 
-export const libraries = ['core', 'interceptors', 'facilities'];
+export const libraries = ['core', 'interceptors', 'facilities', 'compat'];
 
 /** The packages that users install. The root package, `barbican`, is all of them in one. */
 export const published = [...libraries, 'cli'];

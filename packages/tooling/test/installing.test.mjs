@@ -22,6 +22,7 @@ beforeAll(async () => {
   scratch = scratchFolder('install');
   project = trial.emptyProject(scratch);
   await shell(instructions('From tarballs'), project);
+  await shell('npm pack ../barbican/packages/compat && npm install ./barbican-compat-*.tgz', project);
 }, SLOW);
 
 afterAll(() => rmSync(scratch, { recursive: true }));
@@ -96,11 +97,13 @@ describe('loading', () => {
     expect(peers.filter((peer) => existsSync(join(project, 'node_modules', peer)))).toEqual([]);
   });
 
-  it.each(libraries)('gives the same %s to import and to require', async (library) => {
+  const firstEntries = libraries.map((library) => entriesOf(library)[0].specifier);
+
+  it.each(firstEntries)('gives the same %s to import and to require', async (specifier) => {
     const { imported, required, same } = await evaluate(`
       import { createRequire } from 'node:module';
-      import * as imported from '@barbican/${library}';
-      const required = createRequire(import.meta.url)('@barbican/${library}');
+      import * as imported from '${specifier}';
+      const required = createRequire(import.meta.url)('${specifier}');
       const same = Object.keys(imported).filter((name) => imported[name] === required[name]);
       console.log(JSON.stringify({ imported: Object.keys(imported), required: Object.keys(required).sort(), same }));`);
     expect(imported).not.toEqual([]);

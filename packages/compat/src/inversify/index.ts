@@ -1,0 +1,1 @@
+export { BarbicanError } from '@barbican/core';

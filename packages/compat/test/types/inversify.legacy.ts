@@ -1,0 +1,1 @@
+import '@barbican/compat/inversify';
