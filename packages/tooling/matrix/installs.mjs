@@ -1,6 +1,6 @@
 /** The matrix's installs. Each has a lock file in `locks`, and is made when a test first asks for it. */
 import { createHash } from 'node:crypto';
-import { existsSync, mkdirSync, mkdtempSync, readFileSync, renameSync, rmSync } from 'node:fs';
+import { existsSync, mkdirSync, mkdtempSync, readFileSync, realpathSync, renameSync, rmSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { run, writeFiles } from '../src/run.mjs';
 import { folderOf, root } from '../src/workspace.mjs';
@@ -48,7 +48,8 @@ export async function install(name) {
   const home = join(cache, `${name}-${digest.digest('hex').slice(0, 8)}`);
   if (!existsSync(home)) {
     mkdirSync(cache, { recursive: true });
-    const draft = mkdtempSync(`${home}-draft-`);
+    // npm misreads a prefix that lies behind a symbolic link.
+      const draft = realpathSync(mkdtempSync(`${home}-draft-`));
     try {
       await npm(name, draft, 'ci', '--prefer-offline', '--ignore-scripts');
       const toBuild = builtAtInstall.filter((each) => each in installs[name]);
