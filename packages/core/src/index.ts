@@ -1,5 +1,6 @@
 export { autoRegister } from './container/auto-register';
 export { Container, type ContainerOptions, type Installer } from './container/container';
+export type { CreateOptions } from './container/create';
 export type { Scope } from './container/scope';
 export { token } from './container/token';
 export {

@@ -22,3 +22,18 @@ describe('an argument that is given to the wrong component', () => {
     expect(codeOf([form('transient')], Form, { titel: 'Inbox' })).toBe('MISSING_PARAMETER');
   });
 });
+
+describe('dependsOn with a parameter', () => {
+  const port = parameter('port', Number);
+  const given = (...args) => new Container().register(wire(Form, [port]).dependsOn(...args));
+
+  it('gives it its value, which has to fit its type', () => {
+    expect(given(port, 25).resolve(Form).args).toEqual([25]);
+    expect(given(port, 'smtp').diagnose().errors).toMatchObject([{ code: 'INVALID_PARAMETER' }]);
+  });
+
+  it('needs a value, and takes no other kind of dependency', () => {
+    expect(thrown(() => given(port)).message).toContain('no value');
+    expect(thrown(() => given(all(Key), [])).message).toContain('not a token or a class, or a parameter()');
+  });
+});

@@ -7,7 +7,7 @@ import { nesting } from '../execution/nesting';
 import type { ContainerState, ScopeState } from '../execution/scopes';
 import { InstanceSlot, NO_SLOTS, READY } from '../execution/slot';
 import { Resolver, type Arguments, type Dependency } from '../keys/dependency';
-import { checkKey, nameOf, type Key } from '../keys/key';
+import { checkKey, nameOf, type Class, type Key } from '../keys/key';
 import {
   dispose,
   isCalledFromDisposalOf,
@@ -19,6 +19,7 @@ import { markAsOwned } from '../ownership/marks';
 import { DISPOSING, OPEN, Owner } from '../ownership/owner';
 import type { RootIndex } from '../ownership/root-index';
 import type { Binding, Node } from '../planning/plan';
+import { create, type CreateOptions } from './create';
 import type { EntryPoints } from './entry-points';
 import { injectInto } from './inject-into';
 import { printAs } from './printing';
@@ -83,6 +84,10 @@ export class ContainerScope implements Scope, ScopeState, Caller {
 
   resolveAll<T>(key: Key<T>): T[] {
     return (this.lists.get(key) ?? this.ensureOpen().findAll(key)).resolveAll(this) as T[];
+  }
+
+  create<T>(type: Class<T>, options: object = {}): T {
+    return create(type, options as CreateOptions, this, this.ensureOpen()) as T;
   }
 
   async release(instance: unknown): Promise<void> {

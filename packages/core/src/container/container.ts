@@ -16,6 +16,7 @@ import type { Check, ContainerEvents, DependencyResolver, Loader, Points, Select
 import { exactly } from '../registration/model';
 import type { Registration } from '../registration/registration';
 import { replace } from '../registration/replace';
+import type { CreateOptions } from './create';
 import { contribute, extend } from './extending';
 import { runInstaller } from './installer';
 import { printAs } from './printing';
@@ -96,6 +97,16 @@ export class Container implements Resolver, Disposable, AsyncDisposable {
   /** Every component of `key`, in order. */
   resolveAll<T>(key: Key<T>): T[] {
     return this.#root.resolveAll(key);
+  }
+
+  /**
+   * Builds a new instance of a class, whether it is registered or not, and registers nothing. The instance is disposed
+   * and released as a transient is.
+   *
+   * @example const form = container.create(Form, { args: { title: 'Sign up' }, provide: [[User, user]] });
+   */
+  create<T, V extends readonly unknown[] | [] = []>(type: Class<T>, options?: CreateOptions<V>): T {
+    return this.#root.create(type, options);
   }
 
   /** Ends an instance that was resolved here, with all that was made for it alone. Anything else is left as it is. */

@@ -5,6 +5,7 @@ import type { Consumer } from '../planning/consumer';
 import { Binding, type Node, type RootPlan } from '../planning/plan';
 import type { Planner } from '../planning/planner';
 import { EntryPoint } from '../execution/entry-point';
+import type { Creations } from './create';
 
 /** An entry point lasts as long as the plan of its component, so an unrelated registration does not make hot code cold. */
 const byNode = new WeakMap<Node, EntryPoint>();
@@ -15,6 +16,7 @@ export class EntryPoints {
   readonly lists = new Map<unknown, EntryPoint>();
   /** The components that `scope.provide()` has given values to. */
   readonly supplied = new Map<unknown, Node>();
+  creations: Creations | undefined = undefined;
   private described: WeakMap<object, EntryPoint> | undefined = undefined;
 
   constructor(
@@ -26,7 +28,7 @@ export class EntryPoints {
     if (this.byKey.size > 0) this.byKey.clear();
     if (this.lists.size > 0) this.lists.clear();
     if (this.supplied.size > 0) this.supplied.clear();
-    this.described = undefined;
+    this.described = this.creations = undefined;
   }
 
   find(dependency: Dependency): EntryPoint {

@@ -3,12 +3,16 @@ import type { Planner } from '../planning/planner';
 import type { Points } from '../registration/extensions';
 
 /** Points that no plan depends on. */
-const OUTSIDE_PLANS: readonly (keyof Points)[] = ['checks', 'registered', 'contributors'];
+const OUTSIDE_PLANS: readonly (keyof Points)[] = ['checks', 'registered'];
 
 /** Plugs `item` into a container, and returns the function that takes it out. */
 export function extend<P extends keyof Points>(planner: Planner, point: P, item: Points[P]): () => void {
   const { extensions, journal } = planner.registry;
-  const replan = (): void => void (OUTSIDE_PLANS.includes(point) || planner.forgetAll());
+  const replan = (): void => {
+    // A contributor drops the plan of each component that it edits. It also applies to the classes that `create` builds.
+    if (point === 'contributors') planner.touch([]);
+    else if (!OUTSIDE_PLANS.includes(point)) planner.forgetAll();
+  };
   const remove = extensions.add(point, item);
   const undo = (): void => {
     remove();

@@ -26,7 +26,7 @@ export function injectInto<T extends object>(object: T, scope: ScopeState & Call
     lifestyle: 'transient',
     options: [(draft) => applyFields(draft, lineageOf(type))],
   });
-  const node = scope.container.planner.planAlone(model);
+  const node = scope.container.planner.planAlone(model).root;
   const graph = openGraph(scope, node.binding, false);
   try {
     const fault = node.fault ?? missingParameter(node, NONE) ?? unbound(node);

@@ -1,5 +1,6 @@
 import type { Arguments, Dependency, Resolver } from '../keys/dependency';
-import type { Key } from '../keys/key';
+import type { Class, Key } from '../keys/key';
+import type { CreateOptions } from './create';
 
 /** A unit of work, such as a request. It has its own instances of scoped components, and owns the transients that it resolves. */
 export interface Scope extends Resolver, Disposable, AsyncDisposable {
@@ -12,6 +13,13 @@ export interface Scope extends Resolver, Disposable, AsyncDisposable {
    * values given to this scope unless it is given its own. It is disposed with this scope at the latest.
    */
   createScope(): Scope;
+  /**
+   * Builds a new instance of a class, whether it is registered or not, and registers nothing. The instance is disposed
+   * and released as a transient is.
+   *
+   * @example const form = scope.create(Form, { args: { title: 'Sign up' }, provide: [[User, user]] });
+   */
+  create<T, V extends readonly unknown[] | [] = []>(type: Class<T>, options?: CreateOptions<V>): T;
   /** Whether a component is registered for `key`. */
   has(key: Key): boolean;
   /** Fills the `@Inject` fields of an object that was made elsewhere, and returns it. */

@@ -1,5 +1,5 @@
 import { checkFunction, checkName, checkSettings } from '../errors/bad-input';
-import { createToken, type Token } from '../keys/key';
+import { createToken, sharedToken, type Token } from '../keys/key';
 import type { Container } from './container';
 
 /**
@@ -21,3 +21,13 @@ export function token<T>(
   if (options.fallback !== undefined) checkFunction(options.fallback, 'The fallback of a token');
   return createToken(name, options.remedy, options.fallback);
 }
+
+/**
+ * Gives the one token for a string or a symbol. It stays the same when a module is loaded again, and in every copy of core.
+ *
+ * @example const Mailer = token.for<Mailer>('shop.Mailer');
+ */
+token.for = <T>(id: string | symbol): Token<T> => {
+  if (typeof id !== 'symbol') checkName(id, 'The argument of token.for()');
+  return sharedToken(id) as Token<T>;
+};

@@ -1,4 +1,4 @@
-import { checkFunction, checkName, checkSettings, invalid } from '../errors/bad-input';
+import { checkFunction, checkName, checkNumber, checkSettings, invalid } from '../errors/bad-input';
 import { checkDependencies, checkDependency, isNoDependency, type Dependency } from '../keys/dependency';
 import type { Fits, FitsConstructor, FitsField, FitsParameter, Provided } from '../keys/fit';
 import { checkKey, nameOf, type Class, type ClassKey, type Key } from '../keys/key';
@@ -14,6 +14,8 @@ export interface InjectableOptions<D = readonly Dependency[], P = Key | readonly
   readonly name?: string;
   /** Default: `'singleton'`. */
   readonly lifestyle?: LifestyleName | Lifestyle;
+  /** Its place in `all()`: lower comes first. Default: 0. */
+  readonly order?: number;
   /** Its constructor's arguments. They work with every compiler, and are checked against the constructor. */
   readonly deps?: D;
 }
@@ -43,7 +45,7 @@ export interface OptionDecorator extends HookDecorator {
 }
 
 const NO_KEYS: readonly Key[] = [];
-const SETTINGS = ['provides', 'name', 'lifestyle', 'deps'];
+const SETTINGS = ['provides', 'name', 'lifestyle', 'order', 'deps'];
 
 /** Describes a class as a component. It only records: the class still has to be registered. */
 export function Injectable<
@@ -56,7 +58,7 @@ export function Injectable<
   context?: ClassDecoratorContext,
 ) => void {
   checkSettings(options, '@Injectable()', SETTINGS);
-  const { name, lifestyle, deps } = options;
+  const { name, lifestyle, order, deps } = options;
   return (...args: unknown[]) => {
     const { record } = placementOf('@Injectable()', ['class'], args);
     const type = args[0] as Class;
@@ -64,13 +66,14 @@ export function Injectable<
     if (provides !== NO_KEYS) for (const key of provides) checkKey(key, `What ${nameOf(type)} provides`);
     if (name !== undefined) checkName(name, `The name of ${nameOf(type)}`);
     if (lifestyle !== undefined) toLifestyle(lifestyle);
+    if (order !== undefined) checkNumber(order, `The order of ${nameOf(type)}`);
     if (deps !== undefined) {
       record.deps = checkArguments(type, deps);
       if (record.parameters) {
         throw invalid(`${nameOf(type)} has both deps and @Inject parameters.`, 'Keep one of the two.');
       }
     }
-    record.identity = { provides, name, lifestyle };
+    record.identity = { provides, name, lifestyle, order };
   };
 }
 

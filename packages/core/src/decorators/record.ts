@@ -28,6 +28,7 @@ export interface Identity {
   readonly provides: readonly Key[];
   readonly name: string | undefined;
   readonly lifestyle: LifestyleName | Lifestyle | undefined;
+  readonly order: number | undefined;
 }
 
 export interface Decoration {

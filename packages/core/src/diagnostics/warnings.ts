@@ -86,7 +86,7 @@ function partlyDecorated(nodes: readonly Node[], isConsumed: (node: Node) => boo
   const members = nodes.filter(({ binding }) => binding.model.services.some(familyOf));
   const consumed = new Set(members.filter(isConsumed).map(({ binding }) => binding.model));
   return [...new Set(members.flatMap(({ binding }) => binding.model.services))].flatMap((key) => {
-    const [first, ...others] = outermost(registry, key, undefined);
+    const [first, ...others] = outermost(registry, key);
     // An open implementation behind a closed one is a fallback, and counts only if something gets it.
     const bare = others.filter((model) => !model.closes || consumed.has(model)).map(({ label }) => label);
     if (!first?.closes || !first.decorates(key) || bare.length === 0) return [];

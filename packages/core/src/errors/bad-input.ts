@@ -4,11 +4,14 @@ import { BarbicanError, lines } from './barbican-error';
 export const MADE_BY = Symbol.for('barbican.madeBy');
 /** What this copy puts under {@link MADE_BY}. */
 export const THIS_COPY = Symbol();
+/** The mark of what every copy accepts as its own. */
+export const ANY_COPY = MADE_BY;
 
 type Marked = { [MADE_BY]?: symbol } | undefined;
 
 export function isOurs(given: unknown): boolean {
-  return (given as Marked)?.[MADE_BY] === THIS_COPY;
+  const mark = (given as Marked)?.[MADE_BY];
+  return mark === THIS_COPY || mark === ANY_COPY;
 }
 
 export function invalid(what: string, remedy?: string): BarbicanError {
@@ -38,7 +41,7 @@ function keyRemedy(given: unknown, expected: string): string | undefined {
     return `If it comes from a circular import, it is not defined yet: ${cure}.`;
   }
   if (!expected.includes('token') || (typeof given !== 'string' && typeof given !== 'symbol')) return undefined;
-  return `Make a key with token<T>('Name'), and use that one everywhere.${isDependency ? ' To inject a constant, use value().' : ''}`;
+  return `Make a key with token<T>('Name') and use that one everywhere, or turn this one into a key with token.for().${isDependency ? ' To inject a constant, use value().' : ''}`;
 }
 
 export function checkFunction(given: unknown, subject: string): void {
@@ -47,6 +50,10 @@ export function checkFunction(given: unknown, subject: string): void {
 
 export function checkName(given: unknown, subject: string): void {
   if (typeof given !== 'string' || given === '') throw unexpected(subject, given, 'a name');
+}
+
+export function checkNumber(given: unknown, subject: string): void {
+  if (typeof given !== 'number' || Number.isNaN(given)) throw unexpected(subject, given, 'a number');
 }
 
 /** Refuses anything but an object with the given settings, so that a misspelt one is never ignored. */
@@ -59,7 +66,7 @@ export function checkSettings(given: unknown, subject: string, known: readonly s
 
 /** Says what kind of thing a value is, without printing it: it might be a secret. */
 export function show(given: unknown): string {
-  if (given === undefined || given === null) return String(given);
+  if (given === undefined || given === null || Number.isNaN(given)) return String(given);
   if (given === '') return 'an empty string';
   if (Array.isArray(given)) return 'an array';
   return typeof given === 'object' ? 'an object' : `a ${typeof given}`;

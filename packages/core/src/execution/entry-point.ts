@@ -33,7 +33,7 @@ export class EntryPoint extends Consumer {
   private calls = 0;
   private compilesAt = tuning.callsBeforeCompiling;
 
-  constructor(private readonly plan: RootPlan) {
+  constructor(readonly plan: RootPlan) {
     super();
     this.noteConstant();
   }
@@ -81,9 +81,7 @@ export class EntryPoint extends Consumer {
 
   /** Throws what the plan already knows would go wrong, before anything is built. */
   private check(caller: Caller, args: Arguments | undefined, within: boolean): void {
-    if (args !== undefined && (typeof args !== 'object' || args === null || Array.isArray(args))) {
-      throw new BarbicanError('INVALID_PARAMETER', `the arguments are ${show(args)}, not an object of values by name.`);
-    }
+    checkArgs(args);
     if (this.accepted && hasExactly(args, this.accepted)) return;
     const names = args === undefined ? NONE : Object.keys(args);
     const fault = faultOfCall(this.plan, names, within);
@@ -125,6 +123,12 @@ export class EntryPoint extends Consumer {
 
 const isBuilt = (edge: Edge): edge is Node => edge.kind === 'component' && edge.isBuilt;
 const instanceOf = ({ binding }: Node): unknown => (binding.slot as InstanceSlot).value;
+
+export function checkArgs(args: Arguments | undefined): void {
+  if (args !== undefined && (typeof args !== 'object' || args === null || Array.isArray(args))) {
+    throw new BarbicanError('INVALID_PARAMETER', `the arguments are ${show(args)}, not an object of values by name.`);
+  }
+}
 
 function hasExactly(args: Arguments | undefined, names: readonly string[]): boolean {
   let count = 0;

@@ -1,5 +1,5 @@
 /* eslint-disable @typescript-eslint/no-explicit-any, @typescript-eslint/no-unsafe-function-type -- only these types match every constructor */
-import { checkName, isOurs, MADE_BY, THIS_COPY, unexpected } from '../errors/bad-input';
+import { ANY_COPY, checkName, isOurs, MADE_BY, THIS_COPY, unexpected } from '../errors/bad-input';
 
 declare const gives: unique symbol;
 
@@ -41,6 +41,25 @@ interface TokenWithFallback extends Token {
 export function createToken<T>(name: string, remedy?: string, fallback?: TokenWithFallback['fallback']): Token<T> {
   const token = { kind: 'token', name, remedy, [MADE_BY]: THIS_COPY };
   return (fallback ? { ...token, fallback } : token) as unknown as Token<T>;
+}
+
+const SHARED_TOKENS = Symbol.for('barbican.tokens');
+type TokenTable = Pick<Map<unknown, Token>, 'get' | 'set'>;
+
+/** The token of `id` in a table that all copies of core share. A unique symbol is held weakly, where the runtime can. */
+export function sharedToken(id: string | symbol): Token {
+  const global = globalThis as { [SHARED_TOKENS]?: readonly [TokenTable, TokenTable] };
+  const [weak, strong] = (global[SHARED_TOKENS] ??= [new WeakMap() as never, new Map()]);
+  let token = strong.get(id) ?? weak.get(id);
+  if (token) return token;
+  const name = typeof id === 'string' ? id : id.description || 'Symbol()';
+  token = Object.assign(createToken(name), { [MADE_BY]: ANY_COPY });
+  try {
+    (typeof id === 'string' ? strong : weak).set(id, token);
+  } catch {
+    strong.set(id, token);
+  }
+  return token;
 }
 
 interface Interned {

@@ -10,18 +10,21 @@ export function candidateFor(candidates: readonly Model[], key: Key, consumer: M
   return candidates[consumer?.services.includes(key) ? candidates.indexOf(consumer) + 1 : 0];
 }
 
-/** What `all(key)` gives: a decorator stands in for what it wraps, and a composite gets nothing that leads to itself. */
-export function outermost(registry: Registry, key: Key, consumer: Model | undefined): Model[] {
-  const candidates = registry.candidates(key);
-  const wraps = wrapsOf(registry, key);
-  const wrapped = new Set(wraps.values());
-  const leadsToConsumer = (model: Model | undefined): boolean => {
-    // Overrides can make a ring of decorators, which analysis reports as a cycle.
-    for (let steps = 0; model && steps <= wraps.size; model = wraps.get(model), steps++)
-      if (model === consumer) return true;
-    return false;
-  };
-  return candidates.filter((model) => !wrapped.has(model) && !leadsToConsumer(model));
+/**
+ * What `all(key)` gives. A decorator stands in for what it wraps, and has its order unless it has one of its own. A
+ * composite gets nothing that leads to itself.
+ */
+export function listed(registry: Registry, key: Key, consumer: Model | undefined): Model[] {
+  const orderOf = (chain: Model[]): number => chain.find(({ order }) => order !== undefined)?.order ?? 0;
+  return chainsOf(registry.candidates(key), wrapsOf(registry, key))
+    .filter((chain) => !chain.includes(consumer!))
+    .sort((a, b) => orderOf(a) - orderOf(b))
+    .map((chain) => chain[0]!);
+}
+
+/** The candidates of `key` that nothing wraps, winner first. */
+export function outermost(registry: Registry, key: Key): Model[] {
+  return chainsOf(registry.candidates(key), wrapsOf(registry, key)).map((chain) => chain[0]!);
 }
 
 /**
@@ -31,14 +34,8 @@ export function outermost(registry: Registry, key: Key, consumer: Model | undefi
 export function decoratedCandidates(registry: Registry, key: Key): Model[] {
   const candidates = registry.candidates(key);
   const wraps = wrapsOf(registry, key);
-  /** The decorators from `top` down, and then what they wrap. */
-  const chainFrom = (top: Model): Model[] => {
-    const chain = new Set([top]);
-    for (const model of chain) if (wraps.get(model)) chain.add(wraps.get(model)!);
-    return [...chain];
-  };
-  const leading = chainFrom(candidates[0]!);
-  const chains = outermost(registry, key, undefined).map(chainFrom);
+  const leading = chainFrom(candidates[0]!, wraps);
+  const chains = chainsOf(candidates, wraps);
   return candidates.map((candidate) => {
     if (wraps.get(candidate)) return candidate;
     if (leading.includes(candidate)) return leading[0]!;
@@ -47,10 +44,26 @@ export function decoratedCandidates(registry: Registry, key: Key): Model[] {
   });
 }
 
-/** What each decorator of `key` wraps. */
-function wrapsOf(registry: Registry, key: Key): Map<Model, Model | undefined> {
+/** The chain from each candidate that nothing wraps. */
+function chainsOf(candidates: readonly Model[], wraps: Wraps): Model[][] {
+  const wrapped = new Set(wraps.values());
+  return candidates.filter((model) => !wrapped.has(model)).map((top) => chainFrom(top, wraps));
+}
+
+/** The decorators from `top` down, and then what they wrap. Overrides can make a ring, which analysis reports as a cycle. */
+function chainFrom(top: Model, wraps: Wraps): Model[] {
+  if (!wraps.has(top)) return [top];
+  const chain = new Set([top]);
+  for (const model of chain) if (wraps.get(model)) chain.add(wraps.get(model)!);
+  return [...chain];
+}
+
+/** What each decorator of a key wraps. */
+type Wraps = Map<Model, Model | undefined>;
+
+function wrapsOf(registry: Registry, key: Key): Wraps {
   const candidates = registry.candidates(key);
-  const wraps = new Map<Model, Model | undefined>();
+  const wraps: Wraps = new Map();
   candidates.forEach((model, index) => {
     if (!model.decorates(key)) return;
     const override = model.overrides.get(key);

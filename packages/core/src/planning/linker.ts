@@ -5,7 +5,7 @@ import { convert } from '../keys/parameter-type';
 import type { Miss } from '../registration/extensions';
 import { NONE, type Model } from '../registration/model';
 import type { Registry } from '../registration/registry';
-import { candidateFor, decoratedCandidates, outermost } from './candidates';
+import { candidateFor, decoratedCandidates, listed } from './candidates';
 import { DIRECT, MAX_DEPTH } from './plan';
 import type { Constant, Deferred, Edge, Fault, Guard, Links, Node, Parameter, Problem, Reference, Route } from './plan';
 
@@ -143,6 +143,7 @@ export class Linker implements Links {
       !model &&
       ownService &&
       !asking.optional &&
+      catalogue.nodeOf(consumer!) &&
       (route.deferred || !this.node || asking.field || key === consumer!.implementation)
     ) {
       model = consumer;
@@ -166,7 +167,7 @@ export class Linker implements Links {
     const key = this.consumer?.close(asked) ?? asked;
     if (isFamily(key)) return this.linkFamily(key, route);
     this.watch(key);
-    const models = outermost(this.catalogue.registry, key, this.consumer);
+    const models = listed(this.catalogue.registry, key, this.consumer);
     return { kind: 'list', items: models.map((model) => this.refer(model, route)) };
   }
 

@@ -53,12 +53,11 @@ export class Planner implements Catalogue, RegistryObserver {
   }
 
   /** Plans a component that is not registered, and that nothing else can depend on. */
-  planAlone(model: Model): Node {
+  planAlone(model: Model): RootPlan & { readonly root: Node } {
     return this.untilStable(() => {
-      const node = new Node(new Binding(model, this.registry));
-      this.link(node, false);
-      this.complete(node);
-      return node;
+      const binding = new Binding(model, this.registry);
+      this.link((binding.node = new Node(binding)), false);
+      return this.planPlain(binding.node);
     });
   }
 
@@ -187,12 +186,7 @@ export class Planner implements Catalogue, RegistryObserver {
 
   private planRoot(dependency: Dependency, consumer: Model | undefined): RootPlan {
     const targets = this.linkPlain([dependency], consumer);
-    if (targets) {
-      const root = targets[0]!;
-      this.complete(root);
-      const references = [{ target: root, site: 0, route: DIRECT }];
-      return { root, targets, references, parameters: NONE, depth: root.depth, fault: root.fault };
-    }
+    if (targets) return this.planPlain(targets[0]!);
     const linker = new Linker(this, consumer);
     linker.add(dependency);
     const { edges, references, parameters } = linker;
@@ -202,7 +196,14 @@ export class Planner implements Catalogue, RegistryObserver {
     return { root: edges[0]!, targets: nodes, references, parameters, depth, fault: firstFault(linker) };
   }
 
-  private touch(keys: readonly Key[]): void {
+  private planPlain(root: Node): RootPlan & { readonly root: Node } {
+    this.complete(root);
+    const references = [{ target: root, site: 0, route: DIRECT }];
+    return { root, targets: [root], references, parameters: NONE, depth: root.depth, fault: root.fault };
+  }
+
+  /** Drops the plans of calls, and of the components that looked at `keys`, here and in the children. */
+  touch(keys: readonly Key[]): void {
     this.version++;
     this.onChange();
     if (!this.watchers.isEmpty) {

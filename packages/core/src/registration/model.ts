@@ -26,6 +26,7 @@ export interface Recipe {
   readonly services: readonly Key[];
   readonly name: string | undefined;
   readonly precedence: ComponentInfo['precedence'];
+  readonly order?: number;
   readonly source: Source;
   readonly deps: readonly Dependency[] | undefined;
   readonly lifestyle: LifestyleName | Lifestyle | undefined;
@@ -49,6 +50,8 @@ export class Model implements ComponentModel {
   /** Whether it serves a whole generic family, and so is never built itself. */
   readonly isOpen: boolean;
   precedence: ComponentInfo['precedence'];
+  /** Its place in `all()`, if it was given one. */
+  order: number | undefined;
   source!: Source;
   implementation: Class | undefined;
   lifestyle: LifestyleName | Lifestyle = 'singleton';
@@ -78,6 +81,7 @@ export class Model implements ComponentModel {
     this.isOpen = !typeArguments && isFamily(recipe.services[0]);
     this.name = recipe.name;
     this.precedence = recipe.precedence;
+    this.order = recipe.order;
     this.reset(recipe.source, recipe.deps);
     if (recipe.options.length === 0) return;
     for (const option of recipe.options) this.apply(option);

@@ -1,9 +1,16 @@
 import { checkArguments } from '../decorators/decorators';
 import { recordOf } from '../decorators/record';
-import { checkFunction, checkName, invalid, MADE_BY, THIS_COPY, unexpected } from '../errors/bad-input';
-import { checkDependency, isDependency, Resolver, type Arguments, type Dependency } from '../keys/dependency';
+import { checkFunction, checkName, checkNumber, invalid, MADE_BY, THIS_COPY, unexpected } from '../errors/bad-input';
+import {
+  checkDependency,
+  isDependency,
+  Resolver,
+  type Arguments,
+  type Dependency,
+  type Described,
+} from '../keys/dependency';
 import type { FitsConstructor, Provided, Values } from '../keys/fit';
-import { checkKey, isClass, isFamily, isWrittenAsClass, nameOf, type Class, type Key } from '../keys/key';
+import { checkKey, isClass, isFamily, isKey, isWrittenAsClass, nameOf, type Class, type Key } from '../keys/key';
 import { toLifestyle, type Lifestyle, type LifestyleName } from '../lifestyles/lifestyle';
 import type { ComponentOption, Source } from '../model/component';
 import { FIXED_LIFESTYLE, NONE, type Recipe } from './model';
@@ -35,8 +42,12 @@ export interface Registration<T = unknown> {
   asDefault(): this;
   /** Makes it lose to every other component. */
   asFallback(): this;
+  /** Sets its place in `all()`: lower comes first, and the default is 0. It does not change which component wins. */
+  order(order: number): this;
   /** Gives its parameters values. */
   dependsOn(parameters: Arguments): this;
+  /** Gives a value to one `parameter()`, and has the compiler check its type. */
+  dependsOn<P>(parameter: Described<P>, value: NoInfer<P>): this;
   /** Gives it `dependency` wherever it asks for `key`. */
   dependsOn<K>(key: Key<K>, dependency: Dependency<NoInfer<K>>): this;
   /** Runs after `@OnInit`, on the instance without its wrappers. A returned promise is awaited. */
@@ -63,7 +74,17 @@ export function recipeOf(type: Class): Recipe {
   if (record?.identity?.provides.length) return new Builder([type]).toRecipe();
   const source: Source = { kind: 'class', type };
   const name = record?.identity?.name;
-  return { services: [type], name, precedence: 'normal', source, deps: undefined, lifestyle: undefined, options: NONE };
+  const order = record?.identity?.order;
+  return {
+    services: [type],
+    name,
+    precedence: 'normal',
+    order,
+    source,
+    deps: undefined,
+    lifestyle: undefined,
+    options: NONE,
+  };
 }
 
 export class Builder {
@@ -72,6 +93,7 @@ export class Builder {
   private name: string | undefined = undefined;
   private life: LifestyleName | Lifestyle | undefined = undefined;
   private precedence: Recipe['precedence'] = 'normal';
+  private place: number | undefined = undefined;
   private options: readonly ComponentOption[] = NONE;
 
   constructor(private readonly keys: readonly Key[]) {
@@ -139,11 +161,22 @@ export class Builder {
     return this;
   }
 
-  dependsOn(first: Arguments | Key, dependency?: Dependency): this {
-    if (isDependency(first) || dependency !== undefined) {
-      checkKey(first, 'The key of dependsOn()');
-      checkDependency(dependency, 'The second argument of dependsOn()');
-      return this.with((model) => model.override(first as Key, dependency!));
+  order(order: number): this {
+    checkNumber(order, `The order of ${this.subject}`);
+    this.place = order;
+    return this;
+  }
+
+  dependsOn(first: Arguments | Dependency, ...rest: [second?: unknown]): this {
+    const [second] = rest;
+    if (isDependency(first) && !isKey(first) && first.kind === 'parameter') {
+      if (rest.length === 0) throw invalid(`dependsOn() is given the parameter "${first.name}", and no value for it.`);
+      return this.with((model) => model.setParameter(first.name, second));
+    }
+    if (isDependency(first) || second !== undefined) {
+      if (!isKey(first)) throw unexpected('The key of dependsOn()', first, 'a token or a class, or a parameter()');
+      checkDependency(second, 'The second argument of dependsOn()');
+      return this.with((model) => model.override(first, second as Dependency));
     }
     if (typeof first !== 'object' || first === null || Array.isArray(first)) {
       throw unexpected('The argument of dependsOn()', first, 'an object of parameters');
@@ -192,6 +225,7 @@ export class Builder {
       services: open ? services.filter(isFamily) : services,
       name,
       precedence,
+      order: this.place ?? identity?.order,
       source,
       deps,
       lifestyle,

@@ -25,6 +25,7 @@ export function replace(registry: Registry, item: unknown): void {
 /** Returns the position that has become free. A parent's namesake needs no withdrawing: a child's hides it. */
 function withdrawNamesake(registry: Registry, key: Key, model: Model): number | undefined {
   const old = registry.named(key, model.name!);
+  model.order ??= old?.order;
   if (!old || !registry.has(old)) return undefined;
   if (model.precedence === 'normal') model.precedence = old.precedence;
   return registry.withdraw(old, key);

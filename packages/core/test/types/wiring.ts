@@ -187,3 +187,20 @@ container.resolve('Sender');
 container.resolve(Store).write();
 // @ts-expect-error a generic keeps its argument
 container.resolve(Repo(Clock)).find().send();
+
+Component.for(Smtp).order(1).dependsOn(parameter('port', Number), 25);
+// @ts-expect-error the value is of another type than the parameter
+Component.for(Smtp).dependsOn(parameter('port', Number), '25');
+// @ts-expect-error a shared token keeps its type
+container.resolve(token.for<number>('port')).send();
+container.createScope().create(Smtp, {
+  args: { host: 'localhost' },
+  provide: [
+    [Port, 25],
+    [Clock, new Clock()],
+  ],
+}) satisfies Smtp;
+// @ts-expect-error the provided value is of another type than its key
+container.create(Smtp, { provide: [[Port, '25']] });
+// @ts-expect-error a token cannot be constructed
+container.create(Sender);
