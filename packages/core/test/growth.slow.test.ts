@@ -55,6 +55,8 @@ describe('the heap', () => {
     ['released', 200_000],
     ['failures', 20_000],
     ['replaced', 20_000],
+    ['removed', 20_000],
+    ['created', 20_000],
     ['emptied', 40_000],
     ['lists', 20_000],
     ['inner', 200_000],

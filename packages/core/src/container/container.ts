@@ -13,7 +13,7 @@ import { containers } from '../ownership/owned-instance';
 import type { Planner } from '../planning/planner';
 import type { Registrable } from '../registration/classes';
 import type { Check, ContainerEvents, DependencyResolver, Loader, Points, Selector } from '../registration/extensions';
-import { exactly } from '../registration/model';
+import { exactly, toModel } from '../registration/model';
 import type { Registration } from '../registration/registration';
 import { replace } from '../registration/replace';
 import type { CreateOptions } from './create';
@@ -68,6 +68,16 @@ export class Container implements Resolver, Disposable, AsyncDisposable {
   // eslint-disable-next-line @typescript-eslint/no-explicit-any -- a registration of any type will do
   replace(item: Registration<any> | Class): this {
     replace(this.#change().registry, item);
+    return this;
+  }
+
+  /**
+   * Unregisters one of this container's own components, even a singleton that has been resolved. Those who hold its
+   * instances keep them, and the instances are disposed when they would have been.
+   */
+  remove(component: ComponentInfo): this {
+    this.#root.ensureOpen();
+    this.#root.remove(toModel(component, 'remove()'));
     return this;
   }
 
@@ -175,6 +185,11 @@ export class Container implements Resolver, Disposable, AsyncDisposable {
   /** What one component depends on, and whether it could be resolved now. */
   inspect(component: ComponentInfo): Inspection {
     return inspect(this.#root.planner, exactly(component));
+  }
+
+  /** Whether a singleton has been built, or is being built. For any other lifestyle it is false. */
+  isResolved(component: ComponentInfo): boolean {
+    return this.#root.planner.isResolved(toModel(component, 'isResolved()'));
   }
 
   /** Applies `option` to every component, here and in children: those registered so far, and those to come. */

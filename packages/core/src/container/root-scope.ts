@@ -1,4 +1,5 @@
 import { PILE_UP, undisposedChildren, unreleasedTransients } from '../diagnostics/warnings';
+import { invalid } from '../errors/bad-input';
 import type { Finding } from '../errors/barbican-error';
 import type { Construction } from '../execution/construction';
 import type { ContainerState } from '../execution/scopes';
@@ -13,6 +14,7 @@ import {
 import { CleanupCallback, OPEN, Owner } from '../ownership/owner';
 import type { Binding, Deferred, Node } from '../planning/plan';
 import { Planner } from '../planning/planner';
+import type { Model } from '../registration/model';
 import { ContainerScope } from './container-scope';
 import { defer } from './deferred';
 import { EntryPoints } from './entry-points';
@@ -57,6 +59,24 @@ export class RootScope extends ContainerScope implements ContainerState {
 
   defer(edge: Deferred, consumer: Construction): unknown {
     return defer(edge, consumer);
+  }
+
+  /** Unregisters a component. Its singleton stays in the list only if it has something to dispose, or someone to notify. */
+  remove(model: Model): void {
+    const { owner, planner } = this;
+    const { journal, models, extensions } = planner.registry;
+    if (!models.has(model)) {
+      const remedy = 'Remove it from the container that registered it. For a member of a generic, use replace().';
+      throw invalid(`${model.label} is not a component that this container has registered.`, remedy);
+    }
+    journal.atomically(() => {
+      const binding = planner.remove(model);
+      if (!binding?.slot?.ready || extensions.get('destroyed').length > 0) return;
+      journal.onSuccess(() => {
+        const entry = owner.entries?.find(({ consumer }) => consumer === binding);
+        if (entry && !entry.hasDisposables) owner.remove(entry);
+      });
+    });
   }
 
   /** Returns the function that removes the hook again. */

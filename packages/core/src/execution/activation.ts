@@ -28,9 +28,12 @@ function activateLater(node: Node, values: unknown[], construction: Construction
 
 function activateNow(node: Node, values: unknown[], construction: Construction): unknown {
   const raw = instantiate(node, values, construction.scope);
-  if (node.isAsync) return setUpLater(node, raw, values, construction);
+  if (isAwaited(node, raw)) return setUpLater(node, raw, values, construction);
   return node.isSimple ? publish(node, raw, raw, construction) : setUp(node, raw, values, construction);
 }
+
+export const isAwaited = (node: Node, result: unknown): boolean =>
+  node.isAsync || (node.isMaybeAsync && isThenable(result));
 
 /** Calls the constructor or the factory. */
 export function instantiate(node: Node, values: unknown[], scope: ScopeState): unknown {

@@ -118,7 +118,9 @@ export class Compiler extends Source {
     const { handedOver } = this;
     const [statements, v, mayWait] = this.build(node, within, false, (raw, value) => {
       const isListed =
-        node.hasSetUp || node.isAlwaysTracked || node.source.kind !== 'class' ? 'false' : this.listing(node, raw, slot);
+        node.hasSetUp || node.isAlwaysTracked || node.isExternal || node.source.kind !== 'class'
+          ? 'false'
+          : this.listing(node, raw, slot);
       return `if (${own} === undefined && (!(${this.needsOwner(node, raw)}) || ${isListed})) ${slot}.fill(${value});
         else ${this.call(publish, self, raw, value, within)};`;
     });
@@ -141,7 +143,7 @@ export class Compiler extends Source {
     takesArguments: boolean,
     finish: (raw: string, value: string) => string,
   ): Code {
-    const { source, isAsync } = node;
+    const { source, isAsync, isMaybeAsync } = node;
     const [self, v] = [this.ref(node), this.variable()];
     const isPassed = (edge: Edge): boolean => takesArguments && (source.kind === 'alias' || edge.kind === 'parameter');
     const [inputs, values, waits] = this.edges(node.edges, within, isPassed);
@@ -151,9 +153,10 @@ export class Compiler extends Source {
     const later = (made: string): string => `(ready) => { const v = ${made}; ${finish('v', 'v')} return v; }`;
 
     let creation = `${v} = ${this.call(activate, self, `[${values}]`, within)};`;
-    if (node.isSimple && isAsync) {
-      if (!waits)
-        creation = `${v} = ${this.call(Pending.of, make(values), `${within}.ensureOwner()`, later('ready[0]'))};`;
+    if (node.isSimple && (isAsync || isMaybeAsync)) {
+      const wait = `${v} = ${this.call(Pending.of, v, `${within}.ensureOwner()`, later('ready[0]'))};`;
+      const then = isAsync ? wait : `if (typeof ${v}?.then === 'function') ${wait} else { ${finish(v, v)} }`;
+      if (!waits) creation = `${v} = ${make(values)}; ${then}`;
     } else if (node.isSimple && waits) {
       creation = `${v} = ${this.call(afterAll, `[${values}]`, later(make(values.map((_, site) => `ready[${site}]`))))};`;
     } else if (node.isSimple) {
@@ -168,8 +171,12 @@ export class Compiler extends Source {
     const failed =
       node.isShared || node.isOwner ? this.call(fail, self, within, 'error') : this.call(failureAt, self, 'error');
     const statements = `try { ${guard}${inputs}${creation} } catch (error) { throw ${failed}; }`;
-    if (!(waits || isAsync || node.onCreate.length > 0)) return [statements, v];
-    return [`${statements}${v} = ${this.call(deliver, self, within, v)};`, v, true];
+    if (!(waits || isAsync || isMaybeAsync || node.onCreate.length > 0)) return [statements, v];
+    return [
+      `${statements}if (${v} instanceof ${this.ref(Pending)}) ${v} = ${this.call(deliver, self, within, v)};`,
+      v,
+      true,
+    ];
   }
 
   private setUp(node: Node, raw: string, value: string, values: string[]): string {
@@ -183,13 +190,14 @@ export class Compiler extends Source {
     );
   }
 
-  /** A test that is never wrong when it says no. What a factory returns may be anything, even a proxy that throws. */
+  /** A test that is never wrong when it says no. What a factory returns, or another owns, may be a proxy that throws. */
   private needsOwner(node: Node, raw: string): string {
     if (node.isAlwaysTracked) return 'true';
     const test = (name: string): string =>
       DISPOSERS.map((key) => `typeof ${name}[${this.ref(key)}] === 'function'`).join(' || ');
-    if (node.source.kind === 'class') return test(raw);
-    const hooks = `${this.call(destroyMethodsOf, 'Object.getPrototypeOf(v)')}.length > 0`;
+    const isClass = node.source.kind === 'class';
+    if (isClass && !node.isExternal) return test(raw);
+    const hooks = isClass ? 'false' : `${this.call(destroyMethodsOf, 'Object.getPrototypeOf(v)')}.length > 0`;
     return `${this.helper(`(v) => { try { return v != null && (${test('v')} || ${hooks}); } catch { return true; } }`)}(${raw})`;
   }
 

@@ -1,5 +1,5 @@
 import type { Edge, Node } from '../planning/plan';
-import { assignFields, instantiate, runHooks, wrap } from './activation';
+import { assignFields, instantiate, isAwaited, runHooks, wrap } from './activation';
 import { announce, complete, discard, share, track } from './completion';
 import { Construction } from './construction';
 import { abandon, cancel, failure, failureAt } from './failure';
@@ -76,7 +76,7 @@ export function buildFieldCycle(entry: Node, requester: Construction, gather: Ga
       const { node, parts } = member;
       const values = (yield valuesOf(member, false)) as unknown[];
       const made = instantiate(node, values, scope);
-      const raw = node.isAsync ? yield Pending.of(made, parts.ensureOwner()) : made;
+      const raw = isAwaited(node, made) ? yield Pending.of(made, parts.ensureOwner()) : made;
       member.loose = { raw, value: raw };
       instances.set(node.binding, (member.loose.value = wrap(node, raw, values)));
     }

@@ -23,6 +23,8 @@ export interface Lifestyle {
 export interface Slot {
   /** The instance without its wrappers, or `undefined` until it is built. */
   readonly instance: unknown;
+  /** Whether an instance is in it, or is being built for it. */
+  readonly occupied: boolean;
   /** Disposes the instance now and empties the slot. Returns a promise only if that has to wait. */
   clear(): void | Promise<void>;
 }

@@ -18,7 +18,13 @@ export interface Annotation<A> {
 /** Where a component's instances come from. */
 export type Source =
   | { readonly kind: 'class'; readonly type: Class }
-  | { readonly kind: 'factory'; readonly create: (...values: never[]) => unknown; readonly async: boolean }
+  | {
+      readonly kind: 'factory';
+      readonly create: (...values: never[]) => unknown;
+      readonly async: boolean;
+      /** Whether a factory that is not `async` has its result awaited when that is a promise. */
+      readonly maybeAsync?: boolean;
+    }
   | { readonly kind: 'instance'; readonly value: unknown }
   | { readonly kind: 'alias' }
   | { readonly kind: 'supplied' };

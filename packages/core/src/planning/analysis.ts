@@ -149,7 +149,8 @@ function classify(node: Node): void {
   node.isSimple =
     (source.kind === 'class' || (source.kind === 'factory' && !edges.some(isSupplied))) &&
     !(node.hasSetUp || node.isOwner || node.fieldCycle || node.binding.registry.extensions.watchesInstances());
-  if (!node.isShared && node.isSimple && source.kind === 'class' && node.targets === edges && !node.isAlwaysTracked)
+  const isPlainTransient = !node.isShared && node.isSimple && node.targets === edges;
+  if (isPlainTransient && source.kind === 'class' && !node.isAlwaysTracked && !node.isExternal)
     node.bareClass = source.type;
   node.stage = 'analysed';
 }

@@ -165,6 +165,8 @@ export class Node implements Links {
   readonly isShared: boolean;
   /** Whether it comes from an async factory. An init hook may turn out to be async too, but only running shows that. */
   readonly isAsync: boolean;
+  /** Whether it comes from a factory whose result is awaited only if it is a promise. */
+  readonly isMaybeAsync: boolean;
   readonly wrappers: readonly Wrapper[];
   readonly fields: readonly Field[];
   readonly onCreate: readonly Hook[];
@@ -206,6 +208,7 @@ export class Node implements Links {
     this.startsGraph = heldBy === 'container' || heldBy === 'scope';
     this.isShared = heldBy !== 'consumer';
     this.isAsync = source.kind === 'factory' && source.async;
+    this.isMaybeAsync = source.kind === 'factory' && !!source.maybeAsync;
     this.wrappers = isAlias ? NONE : model.wrappers;
     this.fields = isAlias ? NONE : model.fields;
     this.onCreate = isAlias ? NONE : model.onCreate;
@@ -242,8 +245,12 @@ export class Node implements Links {
 
   /** Whether an instance may need an owner even if it has no disposer. */
   get isAlwaysTracked(): boolean {
-    const { externallyOwned, onDestroy, lifecycleMethods } = this.binding.model;
-    return externallyOwned || onDestroy.length + lifecycleMethods.length > 0;
+    const { onDestroy, lifecycleMethods } = this.binding.model;
+    return onDestroy.length + lifecycleMethods.length > 0 || (this.isExternal && !this.isConstructed);
+  }
+
+  get isExternal(): boolean {
+    return this.binding.model.externallyOwned;
   }
 
   /** A singleton that exists has nothing left to build, whatever is registered after it. */

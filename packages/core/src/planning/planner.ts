@@ -30,7 +30,7 @@ export class Planner implements Catalogue, RegistryObserver {
   private readonly bindings = new Map<Model, Binding>();
   private readonly watchers = new Watchers();
   /** The usage of each component that has been replaced, by its first key, until another takes it over. */
-  private readonly vacancies = new Map<Key, Usage[]>();
+  private vacancies: WeakMap<Key, Usage[]> | undefined = undefined;
   /** Those of `madeForChildren` that this container has asked for itself. */
   private readonly requested = new WeakSet<Model>();
   /** The questions that resolvers are answering now. One that resolves something is not asked the same again. */
@@ -87,7 +87,7 @@ export class Planner implements Catalogue, RegistryObserver {
     if (!binding) {
       if (!this.registry.has(model)) return this.parent?.nodeOf(model);
       this.bindings.set(model, (binding = new Binding(model, this.registry)));
-      if (this.vacancies.size > 0) this.takeOver(binding);
+      if (this.vacancies) takeOver(binding, this.vacancies);
       if (asking.registry !== this.registry && this.registry.derived.has(model)) madeForChildren.add(model);
     }
     return (binding.node ??= new Node(binding));
@@ -133,7 +133,19 @@ export class Planner implements Catalogue, RegistryObserver {
   }
 
   isResolved(model: Model): boolean {
-    return !!this.bindings.get(model)?.slot?.occupied;
+    return this.bindings.has(model) ? !!this.bindings.get(model)!.slot?.occupied : !!this.parent?.isResolved(model);
+  }
+
+  /** Unregisters a component. Returns the binding that it had, which it gets back if the change is undone. */
+  remove(model: Model): Binding | undefined {
+    const binding = this.bindings.get(model);
+    this.registry.journal.onFailure(() => {
+      if (!binding) return;
+      this.bindings.set(model, binding);
+      if (this.vacancies) takeOver(binding, this.vacancies);
+    });
+    this.registry.remove(model);
+    return binding;
   }
 
   changed(model: Model): void {
@@ -147,7 +159,8 @@ export class Planner implements Catalogue, RegistryObserver {
     if (!binding.recorded) return;
     const key = model.recipe.services[0]!;
     binding.recorded.consumer = undefined;
-    this.vacancies.set(key, [...(this.vacancies.get(key) ?? NONE), binding.recorded]);
+    const vacancies = (this.vacancies ??= new WeakMap());
+    (vacancies.get(key) ?? vacancies.set(key, []).get(key)!).push(binding.recorded);
   }
 
   /** Drops every plan here and in the children, after a change that could affect any of them. */
@@ -164,7 +177,7 @@ export class Planner implements Catalogue, RegistryObserver {
     this.parent?.children.delete(this);
     this.forgetAll();
     this.bindings.clear();
-    this.vacancies.clear();
+    this.vacancies = undefined;
     for (const binding of bindings) binding.recorded = undefined;
     return bindings;
   }
@@ -224,14 +237,6 @@ export class Planner implements Catalogue, RegistryObserver {
     binding.node = undefined;
     this.watchers.remove(node);
     return true;
-  }
-
-  private takeOver(binding: Binding): void {
-    const key = binding.model.recipe.services[0]!;
-    const usages = this.vacancies.get(key);
-    if (!usages) return;
-    (binding.recorded = usages.pop()!).consumer = binding;
-    if (usages.length === 0) this.vacancies.delete(key);
   }
 
   /** The components that `viewer`, which is this container or a descendant, counts as its own business. */
@@ -302,6 +307,11 @@ export class Planner implements Catalogue, RegistryObserver {
   private plannerOf(binding: Binding): Planner {
     return binding.registry === this.registry ? this : this.parent!.plannerOf(binding);
   }
+}
+
+function takeOver(binding: Binding, vacancies: WeakMap<Key, Usage[]>): void {
+  const usage = vacancies.get(binding.model.recipe.services[0]!)?.pop();
+  if (usage) (binding.recorded = usage).consumer = binding;
 }
 
 /** Appends those of `targets` that this pass has not reached yet. */

@@ -30,6 +30,7 @@ export interface Recipe {
   readonly source: Source;
   readonly deps: readonly Dependency[] | undefined;
   readonly lifestyle: LifestyleName | Lifestyle | undefined;
+  readonly externallyOwned?: boolean;
   readonly options: readonly ComponentOption[];
 }
 
@@ -173,6 +174,7 @@ export class Model implements ComponentModel {
     this.dependencies = deps ?? (constructs ? (own?.deps ?? signatureOf(source.type).dependencies) : NONE);
     this.lifestyle = own?.identity?.lifestyle ?? this.lifestyle;
     if (last) applyDecorators(this, lineage, constructs);
+    if (this.recipe.externallyOwned) this.externallyOwned = true;
     this.lifestyle = FIXED_LIFESTYLE[source.kind] ?? this.recipe.lifestyle ?? this.lifestyle;
   }
 
@@ -185,8 +187,12 @@ export class Model implements ComponentModel {
 
 /** The dependency on one particular component, such as `container.components()` lists. */
 export function exactly<T>(component: ComponentInfo<T>): Described<T> {
-  if (!(component instanceof Model)) throw unexpected('The argument of exactly()', component, 'a component');
-  return described({ kind: 'exactly', component });
+  return described({ kind: 'exactly', component: toModel(component, 'exactly()') });
+}
+
+export function toModel(component: ComponentInfo, call: string): Model {
+  if (component instanceof Model) return component;
+  throw unexpected(`The argument of ${call}`, component, 'a component');
 }
 
 /** All that a component asks for: its arguments, then what its wrappers need, then its fields. */

@@ -31,6 +31,11 @@ export interface Registration<T = unknown> {
     create: (...values: Values<D>) => PromiseLike<T> | T,
     deps?: D,
   ): this;
+  /** Calls `create` with the values of `deps`, and awaits its result only if that is a promise. If not, `resolve` works too. */
+  usingMaybeAsyncFactory<const D extends readonly Dependency[] = []>(
+    create: (...values: Values<D>) => PromiseLike<T> | T,
+    deps?: D,
+  ): this;
   /** Gives whatever `dependency` gives. */
   aliasOf(dependency: Dependency<T>): this;
   /** Gives what `scope.provide()` was given. */
@@ -83,6 +88,7 @@ export function recipeOf(type: Class): Recipe {
     source,
     deps: undefined,
     lifestyle: undefined,
+    externallyOwned: false,
     options: NONE,
   };
 }
@@ -94,6 +100,7 @@ export class Builder {
   private life: LifestyleName | Lifestyle | undefined = undefined;
   private precedence: Recipe['precedence'] = 'normal';
   private place: number | undefined = undefined;
+  private isExternal = false;
   private options: readonly ComponentOption[] = NONE;
 
   constructor(private readonly keys: readonly Key[]) {
@@ -123,11 +130,15 @@ export class Builder {
   }
 
   usingFactory(create: () => unknown, deps?: readonly Dependency[]): this {
-    return this.fromFactory(create, deps, false);
+    return this.fromFactory({ kind: 'factory', create, async: false }, deps);
   }
 
   usingAsyncFactory(create: () => unknown, deps?: readonly Dependency[]): this {
-    return this.fromFactory(create, deps, true);
+    return this.fromFactory({ kind: 'factory', create, async: true }, deps);
+  }
+
+  usingMaybeAsyncFactory(create: () => unknown, deps?: readonly Dependency[]): this {
+    return this.fromFactory({ kind: 'factory', create, async: false, maybeAsync: true }, deps);
   }
 
   aliasOf(dependency: Dependency): this {
@@ -196,7 +207,8 @@ export class Builder {
   }
 
   externallyOwned(): this {
-    return this.with((model) => (model.externallyOwned = true));
+    this.isExternal = true;
+    return this;
   }
 
   with(...options: ComponentOption[]): this {
@@ -229,6 +241,7 @@ export class Builder {
       source,
       deps,
       lifestyle,
+      externallyOwned: this.isExternal,
       options,
     };
   }
@@ -246,11 +259,12 @@ export class Builder {
     );
   }
 
-  private fromFactory(create: () => unknown, deps: readonly Dependency[] = NONE, async: boolean): this {
+  private fromFactory(source: Source & { kind: 'factory' }, deps: readonly Dependency[] = NONE): this {
+    const { create } = source;
     const subject = `The factory of ${this.subject}`;
     checkFunction(create, subject);
     if (isWrittenAsClass(create)) throw invalid(`${subject} is a class.`, 'Use implementedBy().');
-    return this.from({ kind: 'factory', create, async }, checkArguments(create, deps, subject));
+    return this.from(source, checkArguments(create, deps, subject));
   }
 
   private from(source: Source, deps?: readonly Dependency[]): this {

@@ -147,6 +147,22 @@ export class Registry {
     return position;
   }
 
+  /** Unregisters a component, even a singleton that has been resolved. */
+  remove(model: Model): void {
+    const positions = model.services.map((key) => this.unlist(model, key));
+    this.journal.onFailure(() => {
+      this.models.add(model);
+      model.services.forEach((key, index) => this.list(model, key, positions[index]));
+      this.observer.changed(model);
+    });
+    this.drop(model);
+    // If it is a decorator, its copies go with it.
+    for (const copies of this.derivations.values()) {
+      const copy = copies.get(model);
+      if (copies.delete(model)) this.drop(copy!);
+    }
+  }
+
   /** A copy of a decorator of `key` that wraps `inner`. It belongs to the outermost container that sees them both. */
   decorate(decorator: Model, key: Key, inner: Model): Model {
     if (!this.has(decorator) && !this.has(inner)) return this.parent!.decorate(decorator, key, inner);
@@ -254,7 +270,9 @@ export class Registry {
     const position = list.lastIndexOf(model);
     if (position < 0) return undefined;
     list.splice(position, 1);
-    if (model.name !== undefined) this.names.get(key)!.delete(model.name);
+    if (list.length === 0) this.services.delete(key);
+    const names = model.name === undefined ? undefined : this.names.get(key)!;
+    if (names?.delete(model.name!) && names.size === 0) this.names.delete(key);
     return position;
   }
 }
