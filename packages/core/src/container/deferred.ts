@@ -1,5 +1,5 @@
 import { BarbicanError, lines } from '../errors/barbican-error';
-import type { Arguments, Dependency, Resolver } from '../keys/dependency';
+import type { Arguments, Dependency, Resolver, Target } from '../keys/dependency';
 import type { Key } from '../keys/key';
 import { BUILDING, DISPOSED, DISPOSING, type Owner } from '../ownership/owner';
 import type { Consumer } from '../planning/consumer';
@@ -16,7 +16,7 @@ export function defer({ dependency }: Deferred, consumer: Construction): unknown
     owner.order = 'dependency';
     if (owner === consumer.scope.owner) break;
   }
-  const resolver = new ConsumerResolver(consumer);
+  const resolver = new ConsumerResolver(consumer, dependency.kind === 'custom' ? dependency.targets : undefined);
   if (dependency.kind === 'custom') return dependency.create(resolver);
   let result: [unknown] | undefined;
   return () => (result ??= [resolver.within(dependency.dependency)])[0];
@@ -36,8 +36,8 @@ class ConsumerResolver implements Resolver {
   readonly #caller: Caller & { readonly requester: Construction };
   #cache: Cache | undefined;
 
-  constructor(requester: Construction) {
-    this.#caller = { scope: requester.scope, requester, roots: undefined };
+  constructor(requester: Construction, declared: readonly Target[] | undefined) {
+    this.#caller = { scope: requester.scope, requester, roots: undefined, declared };
   }
 
   resolve<T>(dependency: Dependency<T>, args?: Arguments): T {

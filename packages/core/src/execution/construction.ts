@@ -1,3 +1,4 @@
+import type { Target } from '../keys/dependency';
 import { BUILDING, Owner } from '../ownership/owner';
 import type { RootIndex } from '../ownership/root-index';
 import type { Consumer } from '../planning/consumer';
@@ -12,6 +13,8 @@ export interface Caller {
   readonly requester: Construction | undefined;
   /** The graphs that it can release. */
   roots: RootIndex | undefined;
+  /** The targets of the custom dependency that it resolves for. */
+  readonly declared?: readonly Target[];
 }
 
 /**

@@ -84,7 +84,7 @@ export class EntryPoint extends Consumer {
     checkArgs(args);
     if (this.accepted && hasExactly(args, this.accepted)) return;
     const names = args === undefined ? NONE : Object.keys(args);
-    const fault = faultOfCall(this.plan, names, within);
+    const fault = faultOfCall(this.plan, names, within, caller.declared);
     if (fault) throw errorOf(new Failure(fault), caller);
     if (!within) this.accepted = names.length === 0 ? NONE : names;
   }

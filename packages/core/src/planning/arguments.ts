@@ -1,3 +1,5 @@
+import type { Target } from '../keys/dependency';
+import { isKey } from '../keys/key';
 import { unbound } from './needs';
 import { trailOf, type Fault, type Node, type Parameter, type RootPlan } from './plan';
 
@@ -27,11 +29,12 @@ export function lostArgument(
     problem: { code: 'INVALID_PARAMETER', name, complaint },
     trail: target && toReceiver(target),
   });
-  const takes = (parameters: readonly Parameter[], name: string): boolean =>
-    parameters.some((one) => one.name === name);
   for (const name of given) {
     if (takes(own, name)) continue;
-    const shared = targets.find(({ receiver }) => receiver.lifestyle.heldBy !== 'consumer');
+    const takers = targets.filter(({ receiver }) => takes(receiver.parameters, name));
+    const shared = (takers.length > 0 ? takers : targets).find(
+      ({ receiver }) => receiver.lifestyle.heldBy !== 'consumer',
+    );
     if (shared) {
       const { label, lifestyle } = shared.receiver;
       return fault(
@@ -40,7 +43,7 @@ export function lostArgument(
         `would be lost on the second call, because ${label} is ${lifestyle.name}, not transient`,
       );
     }
-    if (targets.length > 0 && !targets.some(({ receiver }) => takes(receiver.parameters, name))) {
+    if (targets.length > 0 && takers.length === 0) {
       return fault(targets[0], name, `is given, but ${targets[0]!.receiver.label} does not take it`);
     }
   }
@@ -51,8 +54,14 @@ export function lostArgument(
  * What is wrong with running a plan with arguments of these names. A selector's choice is checked once it is made.
  *
  * @param within - whether the call is a part of a larger graph, whose consumers it may be bound to.
+ * @param declared - what the caller said that it would resolve, if it is a custom dependency.
  */
-export function faultOfCall(plan: RootPlan, names: readonly string[], within: boolean): Fault | undefined {
+export function faultOfCall(
+  plan: RootPlan,
+  names: readonly string[],
+  within: boolean,
+  declared: readonly Target[] = [],
+): Fault | undefined {
   let { fault } = plan;
   for (let index = 0; !fault && index < plan.references.length; index++) {
     const { target, route } = plan.references[index]!;
@@ -61,11 +70,29 @@ export function faultOfCall(plan: RootPlan, names: readonly string[], within: bo
   }
   if (names.length === 0) return fault;
   const targets = plan.references.filter(({ route }) => !route.deferred).map(({ target }) => target);
-  if (!fault) return lostArgument(targets, names, plan.parameters);
+  if (!fault) {
+    const meant = names.filter((name) => !isForOthers(name, targets, declared));
+    return lostArgument(targets, meant, plan.parameters);
+  }
   // A value that is given, and still missing, was given to a component that cannot take it.
   const { problem } = fault;
   const isMisplaced = problem.code === 'MISSING_PARAMETER' && names.includes(problem.name);
   return (isMisplaced && lostArgument(targets, [problem.name], plan.parameters)) || fault;
+}
+
+/** An argument that is declared for `all(key)` may be meant for other components of the key than the one that is picked. */
+function isForOthers(name: string, picked: readonly Node[], declared: readonly Target[]): boolean {
+  return declared.some(
+    ({ dependency, parameters }) =>
+      !isKey(dependency) &&
+      dependency.kind === 'all' &&
+      parameters?.includes(name) &&
+      picked.every((node) => node.provides(dependency.key) && !takes(node.receiver.parameters, name)),
+  );
+}
+
+function takes(parameters: readonly Parameter[], name: string): boolean {
+  return parameters.some((one) => one.name === name);
 }
 
 function toReceiver(target: Node): Fault['trail'] {
