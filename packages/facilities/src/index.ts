@@ -1,4 +1,5 @@
-export { creates, createsAsync, releases, selects, type FactoryMethod } from './factories/methods';
+export { creates, createsAsync, releases, type FactoryMethod } from './factories/methods';
+export { selects, selectsAsync } from './factories/selects';
 export { factoryOf, typedFactory, type FactoryMethods } from './factories/typed-factory';
 export { defineModule, type ModuleOptions } from './modules/define-module';
 export { Host } from './startables/host';

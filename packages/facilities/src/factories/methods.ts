@@ -1,149 +1,96 @@
-import {
-  all,
-  BarbicanError,
-  dependencyName,
-  isDependency,
-  isKey,
-  named,
-  type Dependency,
-  type Key,
-  type Resolver,
-  type Target,
-} from '@barbican/core';
+import { dependencyName, isDependency, type Dependency, type Resolver, type Target } from '@barbican/core';
 import { invalidRegistration, kindOf } from '../bad-input';
+import { byName, namesOf, type Arguments, type ArgumentTarget, type Names } from './arguments';
 
-/** What one method of a typed factory does. `M` is the function that it becomes. */
-export interface FactoryMethod<M> {
+declare const accepts: unique symbol;
+
+/** What one method of a typed factory does. `M` is the function that it becomes, and `A` the arguments that it accepts. */
+// eslint-disable-next-line @typescript-eslint/no-explicit-any -- by default it fits any list of arguments
+export interface FactoryMethod<M, A extends readonly unknown[] = any[]> {
   /** What it may resolve, for `verify()`. */
   readonly targets: readonly Target[];
   /** Makes the method for one factory. */
   implement(resolver: Resolver): M;
+  /** Exists for the compiler alone, which compares the arguments of a function more strictly than those of a method. */
+  readonly [accepts]?: (...args: A) => void;
 }
 
-/** One argument for each parameter name. Their types are left to the factory's interface. */
-export type Arguments<Names extends readonly string[]> = { -readonly [I in keyof Names]: unknown };
+export const IMPORT_CYCLE = 'A key that is undefined here usually comes from a circular import.';
 
-const IMPORT_CYCLE = 'A key that is undefined here usually comes from a circular import.';
-
-/** A factory method that resolves `product`. Its arguments fill the product's parameters of these names, in order. */
-export function creates<T, const Names extends readonly string[]>(
+/**
+ * A factory method that resolves `product`. Its arguments fill these parameters of the product, in order. Pass a
+ * `parameter()` to have the compiler check the argument's type, or pass only its name.
+ *
+ * @example typedFactory(Forms, { create: creates(Form, title) });
+ */
+export function creates<T, const P extends readonly ArgumentTarget[]>(
   product: Dependency<T>,
-  ...parameters: Names
-): FactoryMethod<(...args: Arguments<Names>) => T> {
+  ...parameters: P
+): FactoryMethod<(...args: Arguments<P>) => T, Arguments<P>> {
   return creating('creates', product, parameters);
 }
 
-/** Like {@link creates}, for a product whose construction has to be awaited. */
-export function createsAsync<T, const Names extends readonly string[]>(
+/**
+ * Like {@link creates}, for a product whose construction has to be awaited. The method returns a promise.
+ *
+ * @example typedFactory(Connections, { open: createsAsync(Connection, url) });
+ */
+export function createsAsync<T, const P extends readonly ArgumentTarget[]>(
   product: Dependency<T>,
-  ...parameters: Names
-): FactoryMethod<(...args: Arguments<Names>) => Promise<T>> {
+  ...parameters: P
+): FactoryMethod<(...args: Arguments<P>) => Promise<T>, Arguments<P>> {
+  const names = check('createsAsync', product, parameters);
   return {
-    targets: [targetOf('createsAsync', product, parameters)],
+    targets: [targetOf(product, names)],
     implement:
       (resolver) =>
       (...args) =>
-        resolver.resolveAsync(product, byName(parameters, args)),
+        resolver.resolveAsync(product, byName(names, args)),
   };
 }
 
-/** A factory method that resolves the component of `key` whose name is its first argument. */
-export function selects<T>(key: Key<T>): FactoryMethod<(name: string) => T>;
-/** A factory method that resolves the component of `key` whose name `nameOf` works out from its arguments. */
-export function selects<T, A extends unknown[]>(
-  key: Key<T>,
-  nameOf: (...args: A) => string,
-): FactoryMethod<(...args: A) => T>;
-export function selects<T>(
-  key: Key<T>,
-  nameOf = (...args: unknown[]) => args[0],
-): FactoryMethod<(...args: unknown[]) => T> {
-  if (!isKey(key)) {
-    throw invalidRegistration(`selects() needs a token or a class, but got ${kindOf(key)}.`, IMPORT_CYCLE);
-  }
-  if (typeof nameOf !== 'function') {
-    throw invalidRegistration(
-      `The second argument of selects(${key.name}) must be a function, but is ${kindOf(nameOf)}.`,
-      'Pass (...args) => name. For a fixed name, use creates(named(key, name)).',
-    );
-  }
+export const RELEASES: FactoryMethod<(product: unknown) => Promise<void>> = {
+  targets: [],
+  implement: (resolver) => (product) => resolver.release(product),
+};
 
-  // Plans are cached by the identity of a dependency, so each name keeps one.
-  const known = new Map<unknown, Dependency<T>>();
-  const select = (resolver: Resolver, name: unknown): T => {
-    const dependency = known.get(name);
-    if (dependency) return resolver.resolve(dependency);
-    if (typeof name !== 'string' || name === '') throw noName(key, name);
-    const first = named(key, name);
-    const product = resolver.resolve(first);
-    // Names may come off the wire. Only those that exist are kept, so that the map cannot grow without bound.
-    known.set(name, first);
-    return product;
-  };
-
-  return {
-    targets: [{ dependency: all(key) }],
-    implement:
-      (resolver) =>
-      (...args) =>
-        select(resolver, nameOf(...args)),
-  };
-}
-
-/** A factory method that disposes, now, a transient that the same factory made. It leaves anything else alone. */
+/**
+ * A factory method that disposes a transient that the same factory made. It leaves anything else alone.
+ *
+ * @example typedFactory(Forms, { create: creates(Form, title), release: releases() });
+ */
 export function releases(): FactoryMethod<(product: unknown) => Promise<void>> {
-  return { targets: [], implement: (resolver) => (product) => resolver.release(product) };
+  return RELEASES;
 }
 
 /** {@link creates}, with mistakes blamed on `call`. */
 export function creating<T>(
   call: string,
   product: Dependency<T>,
-  parameters: readonly string[],
+  parameters: readonly ArgumentTarget[],
 ): FactoryMethod<(...args: readonly unknown[]) => T> {
+  const names = check(call, product, parameters);
   return {
-    targets: [targetOf(call, product, parameters)],
+    targets: [targetOf(product, names)],
     implement:
       (resolver) =>
       (...args) =>
-        resolver.resolve(product, byName(parameters, args)),
+        resolver.resolve(product, byName(names, args)),
   };
 }
 
-function targetOf(call: string, product: Dependency, parameters: readonly string[]): Target {
-  if (!isDependency(product)) {
-    throw invalidRegistration(
-      `${call}() needs a key or another dependency, but got ${kindOf(product)}.`,
-      `${IMPORT_CYCLE} Use forward(() => key) for that.`,
-    );
-  }
-  for (const [index, name] of parameters.entries()) {
-    const problem =
-      typeof name !== 'string' || name === ''
-        ? `got ${name === '' ? 'an empty string' : kindOf(name)} for a parameter's name`
-        : parameters.indexOf(name) < index && `names the parameter "${name}" twice`;
-    if (problem) {
-      throw invalidRegistration(
-        `${call}(${dependencyName(product)}) ${problem}.`,
-        `Give one name for each argument, as in ${call}(Form, 'title', 'width').`,
-      );
-    }
-  }
-  return { dependency: product, parameters };
+export function targetOf(dependency: Dependency, names: Names): Target {
+  return { dependency, parameters: names.filter((name) => name !== null) };
 }
 
-/** An argument that is left out supplies nothing, so that `dependsOn` and `optional` can stand in for it. */
-function byName(names: readonly string[], args: readonly unknown[]): Record<string, unknown> | undefined {
-  let values: Record<string, unknown> | undefined;
-  for (let i = 0; i < names.length && i < args.length; i++) (values ??= {})[names[i]!] = args[i];
-  return values;
+export function isFactoryMethod(given: unknown): given is FactoryMethod<unknown> {
+  return typeof (given as FactoryMethod<unknown> | undefined)?.implement === 'function';
 }
 
-function noName(key: Key, given: unknown): BarbicanError {
-  return new BarbicanError(
-    'NOT_REGISTERED',
-    `selects(${key.name}) needs a component's name, but got ${given === '' ? 'an empty string' : kindOf(given)}.\n` +
-      `  Pass the name as the first argument, or work it out with selects(${key.name}, (...args) => name).`,
-    { path: [key.name] },
+function check(call: string, product: Dependency, parameters: readonly ArgumentTarget[]): Names {
+  if (isDependency(product)) return namesOf(`${call}(${dependencyName(product)})`, parameters);
+  throw invalidRegistration(
+    `${call}() needs a key or another dependency, but got ${kindOf(product)}.`,
+    `${IMPORT_CYCLE} Use forward(() => key) for that.`,
   );
 }

@@ -8,14 +8,22 @@ import {
   type Registration,
 } from '@barbican/core';
 import { invalidRegistration, kindOf } from '../bad-input';
-import { creating, type Arguments, type FactoryMethod } from './methods';
+import type { Arguments, ArgumentTarget } from './arguments';
+import { creating, isFactoryMethod, RELEASES, type FactoryMethod } from './methods';
+
+/** The arguments that a caller may pass to `M`. One that is optional may also be left out. */
+type Passed<M> = M extends (...args: infer A) => unknown ? Required<A> : never;
 
 /** What each method of the factory interface `F` does. */
-export type FactoryMethods<F> = { readonly [K in keyof F]: FactoryMethod<NonNullable<F[K]>> };
+export type FactoryMethods<F> = {
+  readonly [K in keyof F]: FactoryMethod<NonNullable<F[K]>, Passed<NonNullable<F[K]>>>;
+};
 
 /**
  * Implements a factory interface. Each consumer gets a factory of its own, which resolves in that consumer's scope.
- * The transients that it makes end with the consumer, unless they are released earlier.
+ * The transients that it makes are disposed with the consumer, unless they are released earlier.
+ *
+ * @example container.register(typedFactory(Forms, { create: creates(Form, title), release: releases() }));
  */
 export function typedFactory<F extends object>(
   key: Key<F>,
@@ -44,23 +52,49 @@ export function typedFactory<F extends object>(
   return 'dispose' in methods ? registration.externallyOwned() : registration;
 }
 
-/** A dependency that gives a function which resolves `product`: a typed factory with one method and no interface. */
-export function factoryOf<T, const Names extends readonly string[]>(
+/**
+ * A dependency that gives one factory method as a function, with no interface to declare.
+ *
+ * @example const handlerByName = factoryOf(selects(Handler));
+ */
+export function factoryOf<M>(method: FactoryMethod<M, Passed<M>>): Dependency<M>;
+/**
+ * A dependency that gives a function which resolves `product`. It is short for `factoryOf(creates(product, …))`.
+ *
+ * @example const newForm = factoryOf(Form, title);
+ */
+export function factoryOf<T, const P extends readonly ArgumentTarget[]>(
   product: Dependency<T>,
-  ...parameters: Names
-): Dependency<(...args: Arguments<Names>) => T> {
-  const { targets, implement } = creating('factoryOf', product, parameters);
-  return defineDependency({ name: `factoryOf(${dependencyName(product)})`, targets, create: implement });
+  ...parameters: P
+): Dependency<(...args: Arguments<P>) => T>;
+export function factoryOf(given: Dependency | FactoryMethod<unknown>, ...parameters: ArgumentTarget[]): Dependency {
+  // A class may have a static method called `implement`.
+  const method = !isKey(given) && isFactoryMethod(given) ? given : creating('factoryOf', given, parameters);
+  if (method === given && parameters.length > 0) {
+    throw invalidRegistration(
+      'factoryOf() got parameters after a factory method.',
+      'Pass them to the method, as in factoryOf(createsAsync(Form, title)).',
+    );
+  }
+  if (method === RELEASES) {
+    throw invalidRegistration(
+      'factoryOf(releases()) would release nothing, because a factory releases only what it made.',
+      'Put releases() in a typedFactory(), beside the method that makes the product.',
+    );
+  }
+  const { targets } = method;
+  const name = `factoryOf(${targets.map(({ dependency }) => dependencyName(dependency)).join(', ')})`;
+  return defineDependency({ name, targets, create: (resolver) => method.implement(resolver) });
 }
 
 function entriesOf(key: Key, methods: object): [string | symbol, FactoryMethod<unknown>][] {
-  const remedy = 'Describe each method with creates(), createsAsync(), selects() or releases().';
+  const remedy = 'Describe each method with creates(), createsAsync(), selects(), selectsAsync() or releases().';
   if (kindOf(methods) !== 'an object') {
     throw invalidRegistration(`typedFactory(${key.name}) got ${kindOf(methods)} for its methods.`, remedy);
   }
   return Reflect.ownKeys(methods).map((name) => {
-    const method = Reflect.get(methods, name) as FactoryMethod<unknown> | undefined;
-    if (typeof method?.implement === 'function') return [name, method];
+    const method: unknown = Reflect.get(methods, name);
+    if (isFactoryMethod(method)) return [name, method];
     throw invalidRegistration(`typedFactory(${key.name}) got ${kindOf(method)} for ${String(name)}.`, remedy);
   });
 }

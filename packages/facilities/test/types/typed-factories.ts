@@ -1,5 +1,5 @@
-import { all, Container, Injectable, named, optional, token } from '@barbican/core';
-import { creates, createsAsync, factoryOf, releases, selects, typedFactory } from '@barbican/facilities';
+import { all, Container, Injectable, named, optional, parameter, token, type Dependency } from '@barbican/core';
+import { creates, createsAsync, factoryOf, releases, selects, selectsAsync, typedFactory } from '@barbican/facilities';
 
 class Form {
   title = '';
@@ -71,4 +71,80 @@ export class Shell {
 @Injectable({ deps: [factoryOf(Editor, 'title')] })
 export class WrongProduct {
   constructor(readonly newForm: (title: string) => Form) {}
+}
+
+// A parameter() in place of a name
+
+const title = parameter('title', String);
+const width = parameter('width', Number);
+interface Message {
+  type: string;
+  order: number;
+}
+const message = parameter<Message>('message');
+const one = <M>() => token<{ make: M }>('One');
+
+typedFactory(Forms, { ...methods, create: creates(Form, title), open: createsAsync(Editor, width) });
+typedFactory(one<(title: 'a' | 'b', width: number) => Form>(), { make: creates(Form, title, 'width') });
+typedFactory(one<(title?: string) => Form>(), { make: creates(Form, optional(title)) });
+typedFactory(token<{ make(title?: string): Form }>('Optional'), { make: creates(Form, title) });
+typedFactory(token<{ make<T extends string>(title: T): Form }>('Generic'), { make: creates(Form, title) });
+typedFactory(one<(title: string | undefined) => Form>(), { make: creates(Form, optional(title)) });
+// @ts-expect-error the argument is a string
+typedFactory(Forms, { ...methods, create: creates(Form, width) });
+// @ts-expect-error the argument is a number
+typedFactory(Forms, { ...methods, open: createsAsync(Editor, title) });
+// @ts-expect-error the arguments are the other way round
+typedFactory(one<(title: string, width: number) => Form>(), { make: creates(Form, width, title) });
+// @ts-expect-error the method takes more than the parameter does
+typedFactory(token<{ make(title: string | number): Form }>('Wide'), { make: creates(Form, title) });
+// @ts-expect-error a key is no parameter
+creates(Form, Handler);
+
+// Selecting
+
+interface Handlers {
+  for(message: Message): Handler;
+  named(name: string, message: Message): Handler;
+  slow(name: 'a' | 'b'): Promise<Handler>;
+  slowFor(message: Message): Promise<Handler>;
+}
+const Handlers = token<Handlers>('Handlers');
+typedFactory(Handlers, {
+  for: selects(Handler, (m) => m.type, 'message'),
+  named: selects(Handler, (name) => name, null, message),
+  slow: selectsAsync(Handler),
+  slowFor: selectsAsync(Handler, (m) => m.type, message),
+});
+// @ts-expect-error the argument is a message
+typedFactory(one<Handlers['for']>(), { make: selects(Handler, (m) => m.type, title) });
+// @ts-expect-error the method has one argument
+typedFactory(one<Handlers['for']>(), { make: selects(Handler, (m) => m.type, message, 'more') });
+// @ts-expect-error the method returns no promise
+typedFactory(one<Handlers['for']>(), { make: selectsAsync(Handler, (m) => m.type) });
+// @ts-expect-error the method returns a promise
+typedFactory(one<Handlers['slow']>(), { make: selects(Handler) });
+
+// Any one method as a function
+
+export const newForm: Dependency<(title: string) => Form> = factoryOf(Form, title);
+export const openEditor: Dependency<(id: number) => Promise<Editor>> = factoryOf(createsAsync(Editor, width));
+export const byName: Dependency<(name: string) => Handler> = factoryOf(selects(Handler));
+const byMessage = factoryOf(selects(Handler, (m) => m.type, message));
+new Container().resolve(byMessage)({ type: 'paid', order: 7 }).handle();
+// @ts-expect-error the argument is a message
+new Container().resolve(byMessage)('paid');
+// @ts-expect-error the name comes from a message, and the parameter is a string
+factoryOf(selects(Handler, (m: Message) => m.type, title));
+
+// @ts-expect-error the function is called with the wrong type
+@Injectable({ deps: [factoryOf(Form, title)] })
+export class WrongArgument {
+  constructor(readonly newForm: (title: number) => Form) {}
+}
+
+// @ts-expect-error the function returns a promise
+@Injectable({ deps: [factoryOf(selectsAsync(Handler))] })
+export class WrongResult {
+  constructor(readonly handler: (name: string) => Handler) {}
 }
