@@ -1,0 +1,75 @@
+import {
+  BarbicanError,
+  Component,
+  Container,
+  token,
+  type Dependency,
+  type Lifestyle,
+  type LifestyleName,
+  type Slot,
+  type SlotRequest,
+} from '@barbican/core';
+import type { Binding, Instance } from './binding';
+import type { Site } from './components';
+
+/**
+ * The lifestyle of a binding's component. Where several components stand for one binding, or one for many, the slot is
+ * kept outside the component. Whichever component finds it empty fills it, with its own dependencies.
+ */
+export function lifestyleOf(binding: Binding, site: Site): LifestyleName | Lifestyle {
+  if (binding.isSingleton) return site.isHome && !binding.isLent && !binding.slot ? 'singleton' : singleton(site);
+  return binding.lifetime === 'transient' ? 'transient' : shared(site, binding.lifetime === 'container');
+}
+
+/** A container lists what it holds for good, so it holds nothing for the children that share it. */
+function singleton(site: Site): Lifestyle {
+  const pick = (request: SlotRequest): Slot => (site.binding(site.resolution()).slot ??= request.newSlot());
+  return { name: 'singleton', heldBy: site.isHome ? 'container' : 'graph', manage: () => pick };
+}
+
+function shared(site: Site, perContainer: boolean): Lifestyle {
+  const manage = () => {
+    // One graph has one resolution, even if it is Barbican's own container that was asked.
+    const resolution = site.resolution();
+    const binding = site.binding(resolution);
+    const slots = ((perContainer ? resolution.bindings : resolution).slots ??= new Map<Binding, Slot>());
+    return (request: SlotRequest): Slot => slots.get(binding) ?? slots.set(binding, request.newSlot()).get(binding)!;
+  };
+  return { name: perContainer ? 'perContainer' : 'perResolve', heldBy: 'graph', manage };
+}
+
+/** What a singleton that is built or being built comes to. It is nothing if its own construction asks, or fails. */
+export type Outcome = Instance | Promise<Instance | undefined> | undefined;
+
+export function outcomeOf(container: Container, dependency: Dependency): Outcome {
+  const { resolve, resolveAsync } = Container.prototype;
+  try {
+    return { value: resolve.call(container, dependency) };
+  } catch (error) {
+    if (!(error instanceof BarbicanError) || error.code !== 'ASYNC_REQUIRED') return undefined;
+    return resolveAsync.call(container, dependency).then(
+      (value) => ({ value }),
+      () => undefined,
+    );
+  }
+}
+
+const Content = token('content');
+let reader: Container | undefined;
+let slotToRead: Slot | undefined;
+
+/** A slot shows its instance without wrappers, and nothing while it waits. A component that shares the slot gets both. */
+export function outcomeIn(slot: Slot): Outcome {
+  if (!slot.occupied) return undefined;
+  reader ??= new Container({ codegen: false }).register(
+    Component.for(Content)
+      .usingFactory(() => undefined)
+      .lifestyle({ name: 'reader', heldBy: 'graph', manage: () => () => slotToRead! }),
+  );
+  slotToRead = slot;
+  try {
+    return outcomeOf(reader, Content);
+  } finally {
+    slotToRead = undefined;
+  }
+}
