@@ -54,11 +54,13 @@ export function relativeLinksOf(markdown) {
     .filter((target) => !/^[a-z]+:/.test(target));
 }
 
-/** The anchors that GitHub gives to the headings. */
-export const anchorsOf = (markdown) =>
-  [...proseOf(markdown).matchAll(/^#+ (.+)$/gm)].map(([, heading]) =>
+/** The anchors that GitHub gives to the headings, and those written as `<a id="…">` to keep an old link working. */
+export const anchorsOf = (markdown) => [
+  ...[...proseOf(markdown).matchAll(/<a id="([^"]+)">/g)].map(([, id]) => id),
+  ...[...proseOf(markdown).matchAll(/^#+ (.+)$/gm)].map(([, heading]) =>
     heading
       .toLowerCase()
       .replace(/[^\p{L}\p{N}_ -]/gu, '')
       .replaceAll(' ', '-'),
-  );
+  ),
+];
