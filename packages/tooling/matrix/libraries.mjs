@@ -16,6 +16,13 @@ export const columns = {
 const web = ['facilities/test/web/'];
 const transactions = ['interceptors/test/transactions/'];
 const prisma = (version) => ({ prisma: version, '@prisma/adapter-pg': version, '@prisma/adapter-mariadb': version });
+const nest = ['compat/test/nest/'];
+const besideNest = (version) => ({
+  '@nestjs/platform-express': version,
+  '@nestjs/testing': version,
+  'reflect-metadata': '0.2.2',
+  rxjs: '7.8.2',
+});
 
 /**
  * A row's key is the package. `tests` are patterns for the paths of its test files, and `with` holds the packages
@@ -52,6 +59,14 @@ export const libraries = {
   },
   kysely: { oldest: '0.27.0', newest: '0.29.10', tests: transactions },
   'drizzle-orm': { oldest: '0.36.0', newest: '0.45.4', tests: transactions },
+
+  '@nestjs/common': { oldest: '10.0.0', newest: '12.7.2', tests: nest },
+  '@nestjs/core': {
+    oldest: '10.0.0',
+    newest: '12.7.0',
+    tests: nest,
+    with: { oldest: besideNest('10.0.0'), newest: besideNest('12.6.3') },
+  },
 
   cockatiel: {
     oldest: '3.0.0',

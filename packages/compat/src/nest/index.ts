@@ -1,1 +1,1 @@
-export { BarbicanError } from '@barbican/core';
+export { BarbicanModule, nestToken, type BarbicanModuleOptions } from './module';

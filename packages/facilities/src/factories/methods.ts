@@ -21,7 +21,10 @@ export const IMPORT_CYCLE = 'A key that is undefined here usually comes from a c
  * A factory method that resolves `product`. Its arguments fill these parameters of the product, in order. Pass a
  * `parameter()` to have the compiler check the argument's type, or pass only its name.
  *
- * @example typedFactory(Forms, { create: creates(Form, title) });
+ * @example
+ * ```ts
+ * typedFactory(Forms, { create: creates(Form, title) });
+ * ```
  */
 export function creates<T, const P extends readonly ArgumentTarget[]>(
   product: Dependency<T>,
@@ -33,7 +36,10 @@ export function creates<T, const P extends readonly ArgumentTarget[]>(
 /**
  * Like {@link creates}, for a product whose construction has to be awaited. The method returns a promise.
  *
- * @example typedFactory(Connections, { open: createsAsync(Connection, url) });
+ * @example
+ * ```ts
+ * typedFactory(Connections, { open: createsAsync(Connection, url) });
+ * ```
  */
 export function createsAsync<T, const P extends readonly ArgumentTarget[]>(
   product: Dependency<T>,
@@ -57,7 +63,10 @@ export const RELEASES: FactoryMethod<(product: unknown) => Promise<void>> = {
 /**
  * A factory method that disposes a transient that the same factory made. It leaves anything else alone.
  *
- * @example typedFactory(Forms, { create: creates(Form, title), release: releases() });
+ * @example
+ * ```ts
+ * typedFactory(Forms, { create: creates(Form, title), release: releases() });
+ * ```
  */
 export function releases(): FactoryMethod<(product: unknown) => Promise<void>> {
   return RELEASES;

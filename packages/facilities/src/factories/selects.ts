@@ -10,7 +10,10 @@ const firstArgument: NameOf = (name) => name;
 /**
  * A factory method that resolves the component of `key` whose name is its first argument.
  *
- * @example typedFactory(Handlers, { byName: selects(Handler), for: selects(Handler, (m) => m.type, message) });
+ * @example
+ * ```ts
+ * typedFactory(Handlers, { byName: selects(Handler), for: selects(Handler, (m) => m.type, message) });
+ * ```
  */
 export function selects<T>(key: Key<T>): FactoryMethod<(name: string) => T>;
 /** The same, with the name that `nameOf` works out from the method's arguments. */
@@ -43,7 +46,10 @@ export function selects(key: Key, nameOf = firstArgument, ...parameters: Argumen
 /**
  * Like {@link selects}, for components whose construction has to be awaited. The method returns a promise.
  *
- * @example typedFactory(Stores, { open: selectsAsync(Store) });
+ * @example
+ * ```ts
+ * typedFactory(Stores, { open: selectsAsync(Store) });
+ * ```
  */
 export function selectsAsync<T>(key: Key<T>): FactoryMethod<(name: string) => Promise<T>>;
 /** The same, with the name that `nameOf` works out from the method's arguments. */

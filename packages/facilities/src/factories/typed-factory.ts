@@ -23,7 +23,10 @@ export type FactoryMethods<F> = {
  * Implements a factory interface. Each consumer gets a factory of its own, which resolves in that consumer's scope.
  * The transients that it makes are disposed with the consumer, unless they are released earlier.
  *
- * @example container.register(typedFactory(Forms, { create: creates(Form, title), release: releases() }));
+ * @example
+ * ```ts
+ * container.register(typedFactory(Forms, { create: creates(Form, title), release: releases() }));
+ * ```
  */
 export function typedFactory<F extends object>(
   key: Key<F>,
@@ -55,13 +58,19 @@ export function typedFactory<F extends object>(
 /**
  * A dependency that gives one factory method as a function, with no interface to declare.
  *
- * @example const handlerByName = factoryOf(selects(Handler));
+ * @example
+ * ```ts
+ * const handlerByName = factoryOf(selects(Handler));
+ * ```
  */
 export function factoryOf<M>(method: FactoryMethod<M, Passed<M>>): Dependency<M>;
 /**
  * A dependency that gives a function which resolves `product`. It is short for `factoryOf(creates(product, …))`.
  *
- * @example const newForm = factoryOf(Form, title);
+ * @example
+ * ```ts
+ * const newForm = factoryOf(Form, title);
+ * ```
  */
 export function factoryOf<T, const P extends readonly ArgumentTarget[]>(
   product: Dependency<T>,

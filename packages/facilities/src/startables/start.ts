@@ -1,4 +1,4 @@
-import type { Container } from '@barbican/core';
+import { token, type ComponentModel, type Container } from '@barbican/core';
 import { checkContainer, checkDuration, checkOptions, invalidArgument, kindOf } from '../bad-input';
 import { ContainerHost, type Host } from './host';
 import type { Supervisor } from './supervisor';
@@ -19,6 +19,11 @@ type Settings = StartOptions & { timeoutMs: number };
  */
 export async function start(container: Container, options: StartOptions = {}): Promise<Host> {
   return startWatched(container, settingsOf('start', container, options));
+}
+
+/** Notes `start` on a component that relies on it, for code that runs the container and cannot import this package. */
+export function needsStart(model: ComponentModel): void {
+  model.annotate(token.for('barbican.start'), start);
 }
 
 /** As `start`. `watch` is given the supervisor before it is waited for. */

@@ -1,16 +1,7 @@
-import { decoratorFrom, defineDependency, dependencyName, isKey } from '@barbican/core';
-import type {
-  Annotation,
-  BarbicanError,
-  ComponentInfo,
-  ComponentOption,
-  Key,
-  MethodName,
-  Wrapper,
-} from '@barbican/core';
-import { checkOptions, invalidRegistration, kindOf, singletonError } from '../bad-input';
+import type { Annotation, BarbicanError, ComponentInfo, Key, MethodName } from '@barbican/core';
+import { invalidRegistration, singletonError } from '../bad-input';
 
-type Member = string | symbol;
+export type Member = string | symbol;
 
 /** What to call in one phase of a component's life: the name of its method, or a function that is given the instance. */
 export type Phase<T = unknown> = MethodName<T> | { call(instance: T, signal: AbortSignal): unknown }['call'];
@@ -31,95 +22,13 @@ export interface StartableOptions<T = unknown> {
 }
 
 /** The phases of a component's life. */
-type PhaseName = 'start' | 'run' | 'stop';
-const PHASES: readonly PhaseName[] = ['start', 'run', 'stop'];
+export type PhaseName = 'start' | 'run' | 'stop';
 
-/** The methods that a class must have to be started with the options `O`. */
-type Startability<O> = {
-  [K in Extract<[keyof O & PhaseName] extends [never] ? 'start' : O[keyof O & PhaseName], Member>]: (
-    ...args: never[]
-  ) => unknown;
-};
-
-const Options: Annotation<StartableOptions> = {
+export const Options: Annotation<StartableOptions> = {
   name: 'startable',
   describe: () => true,
   check: (_, component) => lifestyleError(component),
 };
-
-/** Has `start()` start this component after everything that it depends on, and stop it before any of that. */
-export function startable<T = unknown>(options: NoInfer<StartableOptions<T>> = {}): ComponentOption<T> {
-  const given = checked(options as StartableOptions);
-  return (model) => {
-    // A subclass or a registration may change one option and keep the others.
-    const earlier = model.annotation(Options);
-    const { start = earlier?.start, run = earlier?.run, stop = earlier?.stop, after = earlier?.after } = given;
-    model.annotate(Options, { start, run, stop, after });
-
-    const methods = [start ?? 'start', run, stop ?? 'stop'].filter(isMember);
-    model.lifecycleMethods = [...new Set([...model.lifecycleMethods, ...methods])];
-    if (given.after === undefined) return;
-    const others = model.wrappers.filter(({ wrap }) => wrap !== unchanged);
-    model.wrappers = given.after === 'all' ? others : [...others, declaring(given.after)];
-  };
-}
-
-function checked(options: StartableOptions): StartableOptions {
-  checkOptions(options, [...PHASES, 'after'], 'startable', invalidRegistration);
-  for (const name of PHASES) {
-    const phase = options[name];
-    if (phase === undefined || isMember(phase) || typeof phase === 'function') continue;
-    throw invalidRegistration(
-      `startable() needs a method's name or a function for "${name}", but got ${kindOf(phase)}.`,
-      "Write it as in startable({ start: 'listen', stop: (server) => server.close() }).",
-    );
-  }
-  const { after } = options;
-  if (after === undefined || after === 'all') return { ...options };
-  if (Array.isArray(after) && after.every(isKey)) return { ...options, after: [...after] };
-  const found = Array.isArray(after) ? `${kindOf(after.find((key) => !isKey(key)))} in its list` : kindOf(after);
-  throw invalidRegistration(
-    `startable() needs a list of keys or 'all' for "after", but got ${found}.`,
-    'Write it as in startable({ after: [Schema] }). A circular import can leave a class undefined.',
-  );
-}
-
-/** Shows `keys` to `verify()` and `describe()` as dependencies. Nothing is resolved, and the instance stays as it is. */
-function declaring(keys: readonly Key[]): Wrapper {
-  const dependencies = keys.map((dependency) =>
-    defineDependency({
-      name: `after(${dependencyName(dependency)})`,
-      targets: [{ dependency, captive: false, cycles: true }],
-      create: () => undefined,
-    }),
-  );
-  return { role: 'after', dependencies, wrap: unchanged };
-}
-
-function unchanged(instance: unknown): unknown {
-  return instance;
-}
-
-function isMember(phase: unknown): phase is Member {
-  return typeof phase === 'string' || typeof phase === 'symbol';
-}
-
-/** The class decorator for {@link startable}. */
-export function Startable<const O extends StartableOptions = Record<never, never>>(
-  options?: O,
-): (target: { prototype: Startability<O> }, context?: ClassDecoratorContext) => void {
-  if (typeof options === 'function') {
-    throw invalidRegistration('Startable() got a class for its options.', 'Write @Startable(), with the parentheses.');
-  }
-  const option = startable(options);
-  return decoratorFrom((model, { member }) => {
-    if (member === undefined) return option(model);
-    throw invalidRegistration(
-      `@Startable() is on the method ${model.label}.${String(member)}.`,
-      `Put it on the class: @Startable({ start: '${String(member)}' }).`,
-    );
-  }) as (target: object) => void;
-}
 
 export function isStartable(component: ComponentInfo): boolean {
   return component.annotation(Options) !== undefined;

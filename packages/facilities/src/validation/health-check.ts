@@ -1,6 +1,6 @@
-import { decoratorFrom, exactly } from '@barbican/core';
-import type { Annotation, ComponentInfo, Container, HookDecorator } from '@barbican/core';
-import { checkDuration, checkOptions, invalidRegistration, singletonError } from '../bad-input';
+import { exactly } from '@barbican/core';
+import type { Annotation, ComponentInfo, Container } from '@barbican/core';
+import { singletonError } from '../bad-input';
 import { withinTime } from '../startables/deadline';
 import { callCheck } from './validate';
 
@@ -28,29 +28,11 @@ type Member = string | symbol;
 
 const DEFAULT_TIMEOUT_MS = 2000;
 
-const HealthChecks: Annotation<ReadonlyMap<Member, HealthCheckOptions>> = {
+export const HealthChecks: Annotation<ReadonlyMap<Member, HealthCheckOptions>> = {
   name: 'healthChecks',
   describe: (checks) => [...checks.keys()].map(String),
   check: (_, component) => singletonError(component, 'has a health check', 'or move the check to one'),
 };
-
-/**
- * Marks a method of a singleton that says whether the service can do its work now. It is given an `AbortSignal`, and
- * fails by throwing, rejecting, returning `false` or running out of time. `host.health()` and the readiness probe run it.
- */
-export function HealthCheck(options: HealthCheckOptions = {}): HookDecorator {
-  if (arguments.length > 1) {
-    throw invalidRegistration('HealthCheck() was used as a decorator.', 'Write @HealthCheck(), with the parentheses.');
-  }
-  checkOptions(options, ['timeoutMs'], 'HealthCheck', invalidRegistration);
-  checkDuration(options.timeoutMs, 'timeoutMs', 'HealthCheck', invalidRegistration);
-  return decoratorFrom((model, { member }) => {
-    if (member === undefined) {
-      throw invalidRegistration(`@HealthCheck() is on the class ${model.label}.`, 'Put it on the method that checks.');
-    }
-    model.annotate(HealthChecks, new Map(model.annotation(HealthChecks)).set(member, options));
-  });
-}
 
 export async function checkHealth(container: Container, longestDefaultMs = Infinity): Promise<Health> {
   const defaultMs = Math.min(DEFAULT_TIMEOUT_MS, longestDefaultMs);

@@ -1,37 +1,11 @@
-import {
-  annotation,
-  BarbicanError,
-  decoratorFrom,
-  exactly,
-  type ComponentInfo,
-  type Container,
-  type HookDecorator,
-} from '@barbican/core';
-import { checkContainer, invalidRegistration } from '../bad-input';
+import { annotation, BarbicanError, exactly, type ComponentInfo, type Container } from '@barbican/core';
+import { checkContainer } from '../bad-input';
 import { combine, type Failure } from '../failures';
 import { within } from '../startables/deadline';
 
 type Member = string | symbol;
 
-const Validators = annotation<readonly Member[]>('validators', (members) => members.map(String));
-
-/**
- * Marks a method that checks the environment: that a server answers, or a folder is writable. It fails by throwing,
- * rejecting or returning `false`. {@link validateEnvironment} and `start` run it.
- */
-export function Validate(): HookDecorator;
-export function Validate(...misplaced: unknown[]): HookDecorator {
-  if (misplaced.length > 0) {
-    throw invalidRegistration('Validate() takes no arguments.', 'Write @Validate(), with the parentheses.');
-  }
-  return decoratorFrom((model, { member }) => {
-    if (member === undefined) {
-      throw invalidRegistration(`@Validate() is on the class ${model.label}.`, 'Put it on the method that checks.');
-    }
-    const members = model.annotation(Validators) ?? [];
-    if (!members.includes(member)) model.annotate(Validators, [...members, member]);
-  });
-}
+export const Validators = annotation<readonly Member[]>('validators', (members) => members.map(String));
 
 /** Runs the `@Validate` methods of the container's components, and rejects with every failure at once. */
 export async function validateEnvironment(container: Container): Promise<void> {

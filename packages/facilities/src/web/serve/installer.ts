@@ -3,7 +3,7 @@ import { annotation, Component, dependencyName, isDependency, value } from '@bar
 import type { Container, Dependency, Installer } from '@barbican/core';
 import { invalidArgument, kindOf } from '../../bad-input';
 import { WebServer } from '../../node/web-server';
-import { startable } from '../../startables/startable';
+import { startable } from '../../startables/declare';
 import { supplyByScope } from '../open-scope';
 import type { Framework } from './framework';
 import { settingParameters, SETTINGS, settingsFrom, type ServeOptions, type Settings } from './options';
