@@ -128,6 +128,16 @@ describe('create', () => {
     expect(thrown(() => scope.create(Form, { provide })).code).toBe('DISPOSED');
   });
 
+  it('cannot wait, and says what can', async () => {
+    const Form = needing([User]);
+    const open = () => new Container().register(Component.for(User).usingAsyncFactory(async () => 'user'));
+    expect(thrown(() => open().create(Form)).message).toContain('Register Form and use resolveAsync(), or await');
+    expect((await open().register(Form).resolveAsync(Form)).args).toEqual(['user']);
+    const warm = open();
+    await warm.warmUp();
+    expect(warm.create(Form).args).toEqual(['user']);
+  });
+
   it('disposes what it had built when it fails', () => {
     const log = [];
     const Socket = classNamed('Socket', log);

@@ -105,7 +105,7 @@ describe('for what nothing provides', () => {
 
   it('registers what a decorator wraps after it', () => {
     const container = containerOf(Component.for(Key).implementedBy(A, [Key]));
-    expect(adviceOf(() => container.resolve(Key))).toContain('register what it decorates after it');
+    expect(adviceOf(() => container.resolve(Key))).toContain('Register the component that it decorates');
     expect(container.register(Component.for(Key).instance(1)).resolve(Key).args).toEqual([1]);
   });
 
@@ -173,7 +173,7 @@ describe('for cycles and lifestyles', () => {
 
   it('resolves a bound component below its consumer', () => {
     const container = containerOf(wire(A, [B], 'transient'), wire(B, [], boundTo(A)));
-    expect(adviceOf(() => container.resolve(B))).toContain('Resolve it below one');
+    expect(adviceOf(() => container.resolve(B))).toContain('Resolve it as a dependency of such a consumer');
     expect(container.resolve(A).args).toEqual([new B()]);
   });
 
@@ -220,7 +220,7 @@ describe('for values and names', () => {
   });
 
   it.each([
-    ['Let a factory make it.', (one) => one.instance({}), (one) => one.usingFactory(() => ({}))],
+    ['Register it with usingFactory()', (one) => one.instance({}), (one) => one.usingFactory(() => ({}))],
     ['Remove externallyOwned().', (one) => one.implementedBy(A).externallyOwned(), (one) => one.implementedBy(A)],
   ])('gets a hook to run: %s', async (advice, mistake, fix) => {
     const hook = jest.fn();

@@ -23,7 +23,7 @@ import { printAs } from './printing';
 import { RootScope } from './root-scope';
 import type { Scope } from './scope';
 
-/** How a container runs. Its children run the same way. */
+/** The options of a container. Its children have the same ones. */
 export interface ContainerOptions {
   /** Whether hot graphs may be compiled with `new Function`. Where the runtime forbids it, they are not. Default: true. */
   readonly codegen?: boolean;
@@ -31,7 +31,7 @@ export interface ContainerOptions {
   readonly onWarning?: (warning: Finding) => void;
 }
 
-/** A piece of set-up: it registers components, or plugs a facility in. */
+/** A piece of set-up, which registers components or adds a facility. It must be synchronous. */
 export type Installer = ((container: Container) => unknown) | { install(container: Container): unknown };
 
 const EVENTS = ['registered', 'created', 'destroyed'];
@@ -43,7 +43,18 @@ function createRoot(options: ContainerOptions): RootScope {
   return new RootScope(undefined, !!codegen, onWarning);
 }
 
-/** Knows the components of an application, builds graphs of them, and disposes what it has built. */
+/**
+ * Holds an application's components. It builds them with their dependencies, and disposes what it has built.
+ *
+ * @example
+ * ```ts
+ * class Clock {}
+ *
+ * await using app = new Container().register(Clock);
+ * app.verify();
+ * app.resolve(Clock);
+ * ```
+ */
 export class Container implements Resolver, Disposable, AsyncDisposable {
   readonly #root: RootScope;
 
@@ -58,13 +69,16 @@ export class Container implements Resolver, Disposable, AsyncDisposable {
     return this.#root.planner.parent?.container as Container | undefined;
   }
 
-  /** Adds classes, registrations, conventions and lists of them: all, or none if one is refused. */
+  /** Registers classes, registrations, conventions and lists of them. If one is refused, none is registered. */
   register(...items: Registrable[]): this {
     this.#change().registry.register(items);
     return this;
   }
 
-  /** Puts a component in the place of those of its services, or of the one with its name. Decorators stay. */
+  /**
+   * Registers a component in place of the present ones for its keys, or of the one with its name. Decorators of those
+   * keys stay.
+   */
   // eslint-disable-next-line @typescript-eslint/no-explicit-any -- a registration of any type will do
   replace(item: Registration<any> | Class): this {
     replace(this.#change().registry, item);
@@ -81,7 +95,7 @@ export class Container implements Resolver, Disposable, AsyncDisposable {
     return this;
   }
 
-  /** Runs installers in order. If one throws, what they have all registered and plugged in is taken back. */
+  /** Runs installers in order. If one throws, everything that this call added is removed again. */
   install(...installers: (Installer | readonly Installer[])[]): this {
     this.#change().registry.journal.atomically(() =>
       installers.flat().forEach((installer) => runInstaller(installer, this)),
@@ -89,12 +103,12 @@ export class Container implements Resolver, Disposable, AsyncDisposable {
     return this;
   }
 
-  /** Builds or finds what `dependency` gives. `args` fill the parameters of a transient root. */
+  /** Gives the instance of `dependency`, and builds it if need be. `args` fill the parameters of a transient. */
   resolve<T>(dependency: Dependency<T>, args?: Arguments): T {
     return this.#root.resolve(dependency, args);
   }
 
-  /** The same as `resolve`, awaiting async factories and init hooks. */
+  /** The same as `resolve`, but it waits for async factories and init hooks. */
   resolveAsync<T>(dependency: Dependency<T>, args?: Arguments): Promise<T> {
     return this.#root.resolveAsync(dependency, args);
   }
@@ -104,7 +118,7 @@ export class Container implements Resolver, Disposable, AsyncDisposable {
     return this.#root.resolveMaybeAsync(dependency, args);
   }
 
-  /** Every component of `key`, in order. */
+  /** Gives an instance of every component of `key`, in order. */
   resolveAll<T>(key: Key<T>): T[] {
     return this.#root.resolveAll(key);
   }
@@ -113,13 +127,19 @@ export class Container implements Resolver, Disposable, AsyncDisposable {
    * Builds a new instance of a class, whether it is registered or not, and registers nothing. The instance is disposed
    * and released as a transient is.
    *
-   * @example const form = container.create(Form, { args: { title: 'Sign up' }, provide: [[User, user]] });
+   * @example
+   * ```ts
+   * const form = container.create(Form, { args: { title: 'Sign up' }, provide: [[User, user]] });
+   * ```
    */
   create<T, V extends readonly unknown[] | [] = []>(type: Class<T>, options?: CreateOptions<V>): T {
     return this.#root.create(type, options);
   }
 
-  /** Ends an instance that was resolved here, with all that was made for it alone. Anything else is left as it is. */
+  /**
+   * Disposes a transient that was resolved here, and the transients that were built for it. For any other value it does
+   * nothing.
+   */
   release(instance: unknown): Promise<void> {
     return this.#root.release(instance);
   }
@@ -148,7 +168,10 @@ export class Container implements Resolver, Disposable, AsyncDisposable {
     return this.#root.createScope();
   }
 
-  /** Makes a container that sees this one's components and may shadow them. It ends with this one at the latest. */
+  /**
+   * Makes a child container, which sees this one's components and may override them. It is disposed with this one at
+   * the latest.
+   */
   createChild(): Container {
     const root = this.#root;
     root.ensureOpen();
@@ -169,12 +192,15 @@ export class Container implements Resolver, Disposable, AsyncDisposable {
     throw new BarbicanError('VERIFICATION_FAILED', message, { errors: errors.map((error) => toError(error)) });
   }
 
-  /** The whole graph, with its errors and warnings, as plain data. */
+  /** Gives the whole graph, with its errors and warnings, as plain data. */
   describe(): Description {
     return describe(this.#root.planner);
   }
 
-  /** This container's own components in the order of registration or, given a key, all that it sees for it, winner first. */
+  /**
+   * Lists this container's own components in the order of registration. Given a key, it lists all those that it sees
+   * for that key, starting with the one that is resolved.
+   */
   components(key?: Key): readonly ComponentInfo[] {
     const { planner } = this.#root;
     if (key === undefined) return planner.ownModels().filter((model) => !model.isOpen);
@@ -182,7 +208,7 @@ export class Container implements Resolver, Disposable, AsyncDisposable {
     return [...planner.registry.candidates(key)];
   }
 
-  /** What one component depends on, and whether it could be resolved now. */
+  /** Tells what one component depends on, and whether it could be resolved now. */
   inspect(component: ComponentInfo): Inspection {
     return inspect(this.#root.planner, exactly(component));
   }
@@ -199,7 +225,10 @@ export class Container implements Resolver, Disposable, AsyncDisposable {
     return this;
   }
 
-  /** Lets `resolver` answer dependencies before the registered components do, once, when each plan is made. */
+  /**
+   * Adds a resolver, which may answer a dependency before the registered components do. It is asked when a dependency
+   * is planned, not on every call.
+   */
   addResolver(resolver: DependencyResolver): this {
     checkFunction(resolver, 'The argument of addResolver()');
     extend(this.#change(), 'resolvers', resolver);
@@ -244,7 +273,10 @@ export class Container implements Resolver, Disposable, AsyncDisposable {
     return remove;
   }
 
-  /** Ends open scopes and children, then all that it owns, consumers first. It runs at once, up to the first async disposer. */
+  /**
+   * Disposes open scopes and child containers, then all that it owns, consumers before their dependencies. It runs
+   * synchronously up to the first async disposer.
+   */
   dispose(): Promise<void> {
     return this.#root.dispose();
   }

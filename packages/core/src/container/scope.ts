@@ -16,14 +16,15 @@ export interface Scope extends Resolver, Disposable, AsyncDisposable {
   /**
    * Builds a new instance of a class, whether it is registered or not, and registers nothing. The instance is disposed
    * and released as a transient is.
-   *
-   * @example const form = scope.create(Form, { args: { title: 'Sign up' }, provide: [[User, user]] });
    */
   create<T, V extends readonly unknown[] | [] = []>(type: Class<T>, options?: CreateOptions<V>): T;
   /** Whether a component is registered for `key`. */
   has(key: Key): boolean;
   /** Fills the `@Inject` fields of an object that was made elsewhere, and returns it. */
   injectInto<T extends object>(object: T): T;
-  /** Disposes all that it owns, consumers first. It runs at once, up to the first async disposer. */
+  /**
+   * Disposes all that it owns, consumers before their dependencies. It runs synchronously up to the first async
+   * disposer.
+   */
   dispose(): Promise<void>;
 }

@@ -3,9 +3,17 @@ import { createToken, sharedToken, type Token } from '../keys/key';
 import type { Container } from './container';
 
 /**
- * Makes a key for a type that has no class, such as an interface. Each call makes a new one: `name` is only for messages.
+ * Makes a key for a type that has no class, such as an interface. Each call makes a new key, and `name` is only for
+ * messages. `token.for(id)` gives the same key each time for the same string or symbol.
  *
- * @example const Mailer = token<Mailer>('Mailer');
+ * @example
+ * ```ts
+ * interface Mailer {
+ *   send(to: string): void;
+ * }
+ * const Mailer = token<Mailer>('Mailer');
+ * const Locale = token.for<string>('shop.Locale');
+ * ```
  */
 export function token<T>(
   name: string,
@@ -23,9 +31,7 @@ export function token<T>(
 }
 
 /**
- * Gives the one token for a string or a symbol. It stays the same when a module is loaded again, and in every copy of core.
- *
- * @example const Mailer = token.for<Mailer>('shop.Mailer');
+ * Gives the one token for a string or a symbol. It stays the same when a module is reloaded, and in every copy of core.
  */
 token.for = <T>(id: string | symbol): Token<T> => {
   if (typeof id !== 'symbol') checkName(id, 'The argument of token.for()');

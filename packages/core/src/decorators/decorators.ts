@@ -7,20 +7,24 @@ import type { ComponentModel } from '../model/component';
 import { placementOf } from './placement';
 import type { Decoration, DecoratorSite } from './record';
 
-/** What `@Injectable` says about a class. A registration overrides it. */
+/** The options of `@Injectable`. A registration overrides them. */
 export interface InjectableOptions<D = readonly Dependency[], P = Key | readonly Key[]> {
-  /** The keys that it answers to, besides its own class. */
+  /** The keys that it is registered under, besides its own class. */
   readonly provides?: P;
+  /** The name that `named()` finds it by. */
   readonly name?: string;
-  /** Default: `'singleton'`. */
+  /** Who shares its instances. Default: `'singleton'`. */
   readonly lifestyle?: LifestyleName | Lifestyle;
   /** Its place in `all()`: lower comes first. Default: 0. */
   readonly order?: number;
-  /** Its constructor's arguments. They work with every compiler, and are checked against the constructor. */
+  /** One dependency for each constructor parameter. This works with every compiler, and the types are checked. */
   readonly deps?: D;
 }
 
-/** `@Inject(dependency)` in both dialects, checked against the type that it stands on. */
+/**
+ * The decorator that `@Inject(dependency)` gives. It works as a legacy or a standard decorator, and checks the type of
+ * its target.
+ */
 export interface InjectDecorator<D> {
   <V>(target: undefined, context: ClassFieldDecoratorContext<unknown, V> & FitsField<D, V>): void;
   <V>(target: unknown, context: ClassAccessorDecoratorContext<unknown, V> & FitsField<D, V>): void;
@@ -33,13 +37,13 @@ export interface InjectDecorator<D> {
   ): void;
 }
 
-/** A method decorator in both dialects. */
+/** A method decorator that works as a legacy or a standard decorator. */
 export interface HookDecorator {
   (target: unknown, context: ClassMethodDecoratorContext): void;
   (target: object, key: string | symbol, descriptor?: PropertyDescriptor): void;
 }
 
-/** A class or method decorator in both dialects. */
+/** A class or method decorator that works as a legacy or a standard decorator. */
 export interface OptionDecorator extends HookDecorator {
   (target: ClassKey, context?: ClassDecoratorContext): void;
 }
@@ -47,7 +51,20 @@ export interface OptionDecorator extends HookDecorator {
 const NO_KEYS: readonly Key[] = [];
 const SETTINGS = ['provides', 'name', 'lifestyle', 'order', 'deps'];
 
-/** Describes a class as a component. It only records: the class still has to be registered. */
+/**
+ * Declares a class's dependencies, keys and lifestyle. It does not register the class: pass it to
+ * `container.register()`.
+ *
+ * @example
+ * ```ts
+ * class Clock {}
+ *
+ * @Injectable({ lifestyle: 'scoped', deps: [Clock] })
+ * class Session {
+ *   constructor(readonly clock: Clock) {}
+ * }
+ * ```
+ */
 export function Injectable<
   const D extends readonly Dependency[] | undefined = undefined,
   const P extends Key | readonly Key[] = [],
@@ -90,7 +107,18 @@ export function checkArguments(callee: object, deps: readonly Dependency[], name
   );
 }
 
-/** Says what a constructor parameter or a field gets. */
+/**
+ * Declares the dependency of a field or, with legacy decorators, of a constructor parameter.
+ *
+ * @example
+ * ```ts
+ * const Locale = token<string>('Locale');
+ *
+ * class Greeter {
+ *   @Inject(Locale) locale!: string;
+ * }
+ * ```
+ */
 export function Inject<D extends Dependency>(dependency: D): InjectDecorator<D> {
   return (...args: unknown[]) => {
     const { record, name, index, access } = placementOf('@Inject()', ['parameter', 'field'], args);
@@ -101,13 +129,32 @@ export function Inject<D extends Dependency>(dependency: D): InjectDecorator<D> 
   };
 }
 
-/** Runs a method once the fields are injected. A promise that it returns is awaited. */
+/**
+ * Calls a method once the instance is constructed and its fields are injected. Consumers wait for a promise that it
+ * returns.
+ *
+ * @example
+ * ```ts
+ * class Catalogue {
+ *   @OnInit() async load() {}
+ * }
+ * ```
+ */
 export function OnInit(): HookDecorator;
 export function OnInit(...misuse: unknown[]): HookDecorator {
   return hook('@OnInit()', 'init', misuse);
 }
 
-/** Runs a method when the instance ends, before its own `dispose`. A promise that it returns is awaited. */
+/**
+ * Calls a method when the instance is disposed, before its own `dispose` method. A promise that it returns is awaited.
+ *
+ * @example
+ * ```ts
+ * class Journal {
+ *   @OnDestroy() async flush() {}
+ * }
+ * ```
+ */
 export function OnDestroy(): HookDecorator;
 export function OnDestroy(...misuse: unknown[]): HookDecorator {
   return hook('@OnDestroy()', 'destroy', misuse);
@@ -121,7 +168,17 @@ function hook(decorator: string, list: 'init' | 'destroy', misuse: unknown[]): H
   };
 }
 
-/** Makes a class or method decorator that applies `option` wherever the class is registered. Subclasses inherit it. */
+/**
+ * Makes a class or method decorator that applies `option` wherever the class is registered. Subclasses inherit it.
+ *
+ * @example
+ * ```ts
+ * const Scoped = decoratorFrom((model) => void (model.lifestyle = 'scoped'));
+ *
+ * @Scoped
+ * class Basket {}
+ * ```
+ */
 export function decoratorFrom<T = unknown>(
   option: (model: ComponentModel<T>, site: DecoratorSite) => void,
 ): OptionDecorator {

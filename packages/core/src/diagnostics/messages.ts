@@ -119,7 +119,7 @@ function wording({ problem, culprit, asker }: Fault, nodes: readonly Node[], sus
       const { boundTo } = last!.lifestyle;
       if (boundTo) {
         const remedy =
-          'Resolve it below one. A singleton, scoped or pooled component, and a factory call, each start a new graph.';
+          'Resolve it as a dependency of such a consumer, with no singleton, scoped or pooled component or factory call between them.';
         return [
           `${label} is bound to ${nameOf(boundTo)}, and no consumer in its graph provides that.`,
           undefined,
@@ -146,12 +146,10 @@ function wording({ problem, culprit, asker }: Fault, nodes: readonly Node[], sus
         undefined,
         'Look for a component that keeps making more, or break the chain with lazy().',
       ];
-    case 'ASYNC_REQUIRED':
-      return [
-        `${label} is built asynchronously.`,
-        undefined,
-        `${asker ? `Give ${asker} an async factory method, such as createsAsync()` : 'Use resolveAsync()'}, or await container.warmUp() first if it is a singleton.`,
-      ];
+    case 'ASYNC_REQUIRED': {
+      const remedy = `${asyncRemedy(nodes[0], asker)}, or await container.warmUp() first if it is a singleton.`;
+      return [`${label} is built asynchronously.`, undefined, remedy];
+    }
     case 'DISPOSED':
       return [
         `${label} has been disposed.`,
@@ -163,11 +161,18 @@ function wording({ problem, culprit, asker }: Fault, nodes: readonly Node[], sus
   }
 }
 
+function asyncRemedy(root: Node | undefined, asker: string | undefined): string {
+  if (asker) return `Give ${asker} an async factory method, such as createsAsync()`;
+  // `create` and `injectInto` have no async form.
+  const isRegistered = !root || root.binding.registry.has(root.binding.model);
+  return isRegistered ? 'Use resolveAsync()' : `Register ${root.label} and use resolveAsync()`;
+}
+
 function cycleRemedy(kind: 'constructor' | 'field' | 'runtime', nodes: readonly Node[]): string {
   if (kind === 'runtime')
     return 'It was asked for while it was still being built: call the lazy(), factory or Resolver after construction.';
   if (kind === 'field')
-    return 'Fields close a cycle only among singleton or scoped components: change the lifestyles, or make one dependency lazy().';
+    return 'A cycle through fields works only among singleton or scoped components. Change the lifestyles, or make one dependency lazy().';
   const members = nodes.slice(nodes.indexOf(nodes.at(-1)!));
   const takesField = members.every(({ lifestyle }) => lifestyle === singleton || lifestyle === scoped);
   return `Break the cycle: make one of these dependencies lazy()${takesField ? ', or move it to a field' : ''}.`;

@@ -30,7 +30,7 @@ export class Suspects {
       return suggest(name, names) ?? `No component of ${label} has a name: give one this name with .named().`;
     }
     if (consumer && candidates.includes(consumer)) {
-      return `${consumer.label} provides ${label} too, so it gets the next one: register what it decorates after it.`;
+      return `${consumer.label} provides ${label} too, so it is a decorator and gets the next component. Register the component that it decorates after it.`;
     }
     const { byName, byClass } = (this.index ??= this.survey());
     const [namesake, provider] = byName.get(label)?.find(([other]) => other !== key) ?? [];

@@ -20,7 +20,7 @@ export const PILE_UP = 10_000;
 
 export function unreleasedTransients(example: Node | undefined): Finding {
   const path = example ? [example.label] : [];
-  const what = `the container holds ${PILE_UP} resolved graphs that wait to be disposed, such as ${path[0] ?? 'a factory'}.`;
+  const what = `the container holds ${PILE_UP} resolved transients that have not been released, such as ${path[0] ?? 'a factory'}.`;
   return warning('UNRELEASED_TRANSIENTS', path, what, 'Resolve them from a scope, or release() each one.');
 }
 
@@ -46,14 +46,14 @@ export function warningsOf(nodes: readonly Node[], isConsumed: (node: Node) => b
       isDisposable(model) &&
       !isConsumed(node)
     ) {
-      const what = `is a disposable transient that no component depends on, so the container keeps each one to its end.`;
+      const what = `is a disposable transient that no component depends on, so the container keeps each one until it is disposed itself.`;
       warn('ROOT_OWNED_TRANSIENT', what, 'Resolve it from a scope or a factory, or release() each one.');
     }
 
     if (node.lifestyle === singleton && node.source.kind === 'class' && !model.typeArguments && !model.isOpen) {
       const twin = singletons.get(node.source.type);
       if (twin?.binding.registry === node.binding.registry && isWiredAlike(twin, node)) {
-        const what = `is registered twice as a singleton, so there are two of it.`;
+        const what = `is registered twice as a singleton, so it has two instances.`;
         warn('DUPLICATE_SINGLETON', what, 'For one instance, list all its keys in one Component.for(A, B).');
       }
       singletons.set(node.source.type, node);
@@ -74,8 +74,10 @@ export function warningsOf(nodes: readonly Node[], isConsumed: (node: Node) => b
     }
 
     if (model.externallyOwned && model.onDestroy.length > 0) {
-      const remedy = node.isConstructed ? 'Remove externallyOwned().' : 'Let a factory make it.';
-      warn('UNUSED_HOOK', `is not the container's to dispose, so its onDestroy never runs.`, remedy);
+      const remedy = node.isConstructed
+        ? 'Remove externallyOwned().'
+        : 'Register it with usingFactory() in place of instance().';
+      warn('UNUSED_HOOK', `is not disposed by the container, so its onDestroy never runs.`, remedy);
     }
   }
   return warnings.concat(partlyDecorated(nodes, isConsumed, registry));

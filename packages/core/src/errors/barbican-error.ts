@@ -1,7 +1,8 @@
 /** One error or warning, as data. */
 export interface Finding {
+  /** Says what kind of problem it is, such as `NOT_REGISTERED`. */
   readonly code: string;
-  /** Names from the root down. */
+  /** The names of the components that lead to the problem, starting with the one that was resolved. */
   readonly path: readonly string[];
   readonly message: string;
 }
@@ -13,12 +14,24 @@ export interface ErrorDetails {
   readonly errors?: readonly unknown[];
 }
 
-/** Every error that Barbican raises. Match on `code`: the message is for people. */
+/**
+ * The class of every error that Barbican throws. Match on `code`, since the message may change.
+ *
+ * @example
+ * ```ts
+ * try {
+ *   container.verify();
+ * } catch (error) {
+ *   if (error instanceof BarbicanError && error.code === 'VERIFICATION_FAILED') console.error(error.errors);
+ * }
+ * ```
+ */
 export class BarbicanError extends Error {
+  /** Says what kind of error it is, such as `NOT_REGISTERED`. */
   readonly code: string;
-  /** Names from the root of the graph down to the fault. */
+  /** The names of the components that lead to the error, starting with the one that was resolved. */
   readonly path: readonly string[];
-  /** The errors that this one gathers, or those met while cleaning up after it. */
+  /** The errors that this one reports together, or those that were thrown while cleaning up after it. */
   readonly errors: readonly unknown[];
 
   constructor(code: string, message: string, details: ErrorDetails = {}) {
@@ -33,7 +46,7 @@ export class BarbicanError extends Error {
   }
 }
 
-/** Lays a message out: what happened, then where and how to mend it, indented. */
+/** Lays a message out: what happened, then where and how to fix it, indented. */
 export function lines(...parts: (string | undefined)[]): string {
   return parts
     .filter((part) => part)

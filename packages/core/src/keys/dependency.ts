@@ -6,7 +6,7 @@ import { checkParameterType, type ParameterType, type StandardSchema } from './p
 /** What a component can ask for: a key, or a description such as `all(key)`. */
 export type Dependency<T = unknown> = Key<T> | Described<T>;
 
-/** A dependency that is not a key. */
+/** A dependency that is not a plain key, such as `all(key)` or `parameter(name)`. */
 export type Described<T = unknown> = Gives<T> & Descriptor;
 
 /** The kinds of described dependency. */
@@ -51,17 +51,23 @@ export type Arguments = Readonly<Record<string, any>>;
 
 /** Resolves dependencies, and owns the transients that it makes. */
 export interface Resolver {
-  /** Builds or finds what `dependency` gives. `args` fill the parameters of a transient root. */
+  /** Gives the instance of `dependency`, and builds it if need be. `args` fill the parameters of a transient. */
   resolve<T>(dependency: Dependency<T>, args?: Arguments): T;
-  /** The same, awaiting async factories and init hooks. */
+  /** The same as `resolve`, but it waits for async factories and init hooks. */
   resolveAsync<T>(dependency: Dependency<T>, args?: Arguments): Promise<T>;
-  /** Every component of `key`, in order. */
+  /** Gives an instance of every component of `key`, in order. */
   resolveAll<T>(key: Key<T>): T[];
-  /** Ends an instance that was resolved here, with all that was made for it alone. Anything else is left as it is. */
+  /**
+   * Disposes a transient that was resolved here, and the transients that were built for it. For any other value it does
+   * nothing.
+   */
   release(instance: unknown): Promise<void>;
 }
 
-/** Injects a resolver that works in the consumer's scope. What it makes ends with the consumer. For infrastructure. */
+/**
+ * Depend on this key to resolve components by hand, in the consumer's scope. The transients that it makes are disposed
+ * with the consumer. `verify()` cannot check those calls, so prefer a typed factory.
+ */
 export const Resolver: Token<Resolver> = createToken('Resolver');
 
 /** Something that a custom dependency will resolve. */
@@ -80,7 +86,14 @@ export function described<T>(descriptor: Descriptor): Described<T> {
   return descriptor as Described<T>;
 }
 
-/** Whether `given` is a key or any other dependency. */
+/**
+ * Tells whether `given` is a key or any other dependency.
+ *
+ * @example
+ * ```ts
+ * isDependency(all(Plugin)); // true
+ * ```
+ */
 export function isDependency(given: unknown): given is Dependency {
   return typeof given === 'function' ? isKey(given) : isOurs(given) && 'kind' in (given as object);
 }
@@ -97,38 +110,111 @@ export function checkDependencies(given: readonly unknown[], subject: string): v
   if (bad >= 0) checkDependency(given[bad], `Dependency ${bad} of ${subject}`);
 }
 
-/** The component of `key` that has this name. */
+/**
+ * Depends on the component of `key` that was registered with this name.
+ *
+ * @example
+ * ```ts
+ * const Store = token<Map<string, string>>('Store');
+ * container.register(Component.for(Store).instance(new Map()).named('cache'));
+ * container.resolve(named(Store, 'cache'));
+ * ```
+ */
 export function named<T>(key: Key<T>, name: string): Described<T> {
   checkKey(key, 'The key of named()');
   checkName(name, 'The name of named()');
   return described({ kind: 'named', key, name });
 }
 
-/** Every component of `key`, in order, as a new array. */
+/**
+ * Depends on every component of `key`. It gives a new array, which may be empty.
+ *
+ * @example
+ * ```ts
+ * const Rule = token<RegExp>('Rule');
+ *
+ * @Injectable({ deps: [all(Rule)] })
+ * class Filter {
+ *   constructor(readonly rules: RegExp[]) {}
+ * }
+ * ```
+ */
 export function all<T>(key: Key<T>): Described<T[]> {
   checkKey(key, 'The key of all()');
   return described({ kind: 'all', key });
 }
 
-/** `undefined` when nothing provides `dependency`. A provider that is broken still fails. */
+/**
+ * Gives `undefined` when nothing provides `dependency`. If a component provides it and cannot be built, that is still
+ * an error.
+ *
+ * @example
+ * ```ts
+ * const Prefix = token<string>('Prefix');
+ *
+ * @Injectable({ deps: [optional(Prefix)] })
+ * class Keys {
+ *   constructor(readonly prefix = 'app') {}
+ * }
+ * ```
+ */
 export function optional<T>(dependency: Dependency<T>): Described<T | undefined> & { readonly kind: 'optional' } {
   checkDependency(dependency, 'The argument of optional()');
   return described({ kind: 'optional', dependency }) as ReturnType<typeof optional<T>>;
 }
 
-/** A function that resolves `dependency` at its first call, in the consumer's scope. It breaks cycles. */
+/**
+ * Gives a function that resolves `dependency` when it is first called, in the consumer's scope. Use it to put off
+ * expensive work, or to break a cycle.
+ *
+ * @example
+ * ```ts
+ * class Index {}
+ *
+ * @Injectable({ deps: [lazy(Index)] })
+ * class Search {
+ *   constructor(readonly index: () => Index) {}
+ * }
+ * ```
+ */
 export function lazy<T>(dependency: Dependency<T>): Described<() => T> {
   checkDependency(dependency, 'The argument of lazy()');
   return described({ kind: 'lazy', dependency });
 }
 
-/** The same dependency, looked up late: for circular imports. */
+/**
+ * Refers to a class that is not defined yet, as in a circular import. It does not break a cycle of dependencies: `lazy`
+ * does.
+ *
+ * @example
+ * ```ts
+ * @Injectable({ deps: [forward(() => Book)] })
+ * class Author {
+ *   constructor(readonly book: Ref<Book>) {}
+ * }
+ *
+ * class Book {}
+ * ```
+ */
 export function forward<T>(get: () => Dependency<T>): Described<T> {
   checkFunction(get, 'The argument of forward()');
   return described({ kind: 'forward', get });
 }
 
-/** A value by name, from arguments, configuration, `dependsOn` or a resolver. A `type` converts and checks it. */
+/**
+ * Depends on a value by name. The value comes from the arguments of the call, from configuration, from `dependsOn` or
+ * from a resolver. `type` converts and checks it: give `String`, `Number`, `Boolean` or a Standard Schema.
+ *
+ * @example
+ * ```ts
+ * @Injectable({ deps: [parameter('port', Number)] })
+ * class Server {
+ *   constructor(readonly port: number) {}
+ * }
+ *
+ * container.register(Component.for(Server).dependsOn({ port: 8080 }));
+ * ```
+ */
 export function parameter(name: string, type: StringConstructor): Described<string>;
 export function parameter(name: string, type: NumberConstructor): Described<number>;
 export function parameter(name: string, type: BooleanConstructor): Described<boolean>;
@@ -140,29 +226,63 @@ export function parameter(name: string, type?: ParameterType): Described {
   return described({ kind: 'parameter', name, type });
 }
 
-/** `given` itself. */
+/**
+ * Injects `given` as it is.
+ *
+ * @example
+ * ```ts
+ * @Injectable({ deps: [value(3)] })
+ * class Retry {
+ *   constructor(readonly attempts: number) {}
+ * }
+ * ```
+ */
 export function value<T extends string | number | boolean | bigint>(given: T): Described<T>;
 export function value<T>(given: T): Described<T>;
 export function value(given: unknown): Described {
   return described({ kind: 'value', value: given });
 }
 
-/** In an open generic component, the argument at `index` of the token that it serves. */
+/**
+ * In a component that serves a whole `generic` family, gives the argument at `index` of the token that was asked for.
+ *
+ * @example
+ * ```ts
+ * const TableName = generic<(entity: Class) => Token<string>>('TableName');
+ * container.register(Component.for(TableName).usingFactory((entity: Class) => entity.name, [typeArgument<Class>(0)]));
+ * ```
+ */
 export function typeArgument<T = any>(index: number): Described<NoInfer<T>> {
   if (!Number.isInteger(index) || index < 0) throw unexpected('The argument of typeArgument()', index, 'an index');
   return described({ kind: 'typeArgument', index });
 }
 
 /**
- * The values of `dependencies`, or `undefined` for a consumer that is one of them or something they need.
- * It lets a convention add a dependency to every component without making a cycle.
+ * Gives the values of `dependencies`, or `undefined` if the consumer is one of them or something that they need. With
+ * it, a convention can add a dependency to every component without making a cycle.
+ *
+ * @example
+ * ```ts
+ * container.contribute((model) => {
+ *   model.fields = [...model.fields, { name: 'audit', dependency: unlessCircular(Audit) }];
+ * });
+ * ```
  */
 export function unlessCircular(...dependencies: Dependency[]): Described<unknown[] | undefined> {
   checkDependencies(dependencies, 'unlessCircular()');
   return described({ kind: 'unlessCircular', dependencies });
 }
 
-/** Makes a new kind of dependency. `targets` are verified; `create` runs for each injection, with a resolver of its own. */
+/**
+ * Makes a new kind of dependency. `verify()` checks its `targets`. `create` is called for each injection, with a
+ * resolver that works in the consumer's scope.
+ *
+ * @example
+ * ```ts
+ * const fresh = <T>(key: Key<T>) =>
+ *   defineDependency({ targets: [key], create: (resolver) => () => resolver.resolve(key) });
+ * ```
+ */
 export function defineDependency<T>(definition: {
   /** What messages call it. */
   readonly name?: string;
@@ -199,7 +319,14 @@ export function subjectOf(dependency: Dependency): Dependency {
   }
 }
 
-/** How a dependency reads in messages: `all(Plugin)`. It never shows a value. */
+/**
+ * Gives the name that messages use for a dependency. It never shows a value.
+ *
+ * @example
+ * ```ts
+ * dependencyName(all(token('Plugin'))); // 'all(Plugin)'
+ * ```
+ */
 export function dependencyName(dependency: Dependency): string {
   checkDependency(dependency, 'The argument of dependencyName()');
   if (isKey(dependency)) return nameOf(dependency);

@@ -24,7 +24,7 @@ export interface ClassKey<T = unknown> extends Function {
   readonly prototype: T;
 }
 
-/** What a service is known by. Identity counts, never the name. */
+/** What a service is registered and resolved under: a token or a class. Keys are compared by identity, not by name. */
 export type Key<T = unknown> = Token<T> | Class<T> | ClassKey<T>;
 
 /** The token of one generic service: `Repo(User)`. */
@@ -68,9 +68,15 @@ interface Interned {
 }
 
 /**
- * Makes a family of tokens: the same arguments always give the same token. Register the family itself to serve them all.
+ * Makes a family of tokens, in which the same arguments always give the same token. A component that is registered for
+ * the family itself serves all of them.
  *
- * @example const Repo = generic<<T>(entity: Class<T>) => Token<Repo<T>>>('Repo');
+ * @example
+ * ```ts
+ * const Repo = generic<<T>(entity: Class<T>) => Token<T[]>>('Repo');
+ * container.register(Component.for(Repo).usingFactory(() => []));
+ * container.resolve(Repo(Date));
+ * ```
  */
 export function generic<F extends (...typeArguments: any[]) => Token>(name: string): F {
   checkName(name, 'The name of a generic');
@@ -115,7 +121,14 @@ export function isWrittenAsClass(given: unknown): boolean {
   return isClass(given) && /^class\b/.test(Function.prototype.toString.call(given));
 }
 
-/** Whether `given` is a token or a class. */
+/**
+ * Tells whether `given` is a token or a class.
+ *
+ * @example
+ * ```ts
+ * isKey(token('Mailer')); // true
+ * ```
+ */
 export function isKey(given: unknown): given is Key {
   if (typeof given === 'function') return isClass(given) || isOurs(given);
   return isOurs(given) && (given as Token).kind === 'token';

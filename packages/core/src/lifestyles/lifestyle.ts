@@ -4,12 +4,12 @@ import { checkKey, nameOf, type Key } from '../keys/key';
 /** The lifestyles that need no settings. */
 export type LifestyleName = 'singleton' | 'transient' | 'scoped' | 'perResolve';
 
-/** Says who shares a component's instances, and so when they end. */
+/** Decides who shares a component's instances, and when they are disposed. */
 export interface Lifestyle {
   /** Shown in messages and graphs. */
   readonly name: string;
   /**
-   * Who owns the instances and disposes them at its own end. Each holder has one instance, unless `manage` is given.
+   * Who owns the instances. They are disposed with that holder. Each holder has one instance, unless `manage` is given.
    * What a container holds may not depend on what a scope holds.
    */
   readonly heldBy: 'container' | 'scope' | 'graph' | 'consumer';
@@ -35,7 +35,7 @@ export interface SlotRequest {
   newSlot(): Slot;
   /** Has a further slot filled as part of this resolve. */
   fill(slot: Slot): void;
-  /** Calls back when the consumer of this injection ends. A returned promise is awaited. */
+  /** Calls `callback` when the consumer of this injection is disposed. A promise that it returns is awaited. */
   onRelease(callback: () => unknown): void;
 }
 
@@ -46,7 +46,15 @@ const perResolve: Lifestyle = { name: 'perResolve', heldBy: 'graph' };
 
 const byName = new Map([singleton, transient, scoped, perResolve].map((lifestyle) => [lifestyle.name, lifestyle]));
 
-/** One instance for each outermost consumer that provides `key`, shared by everything below that consumer. */
+/**
+ * A lifestyle in which everything below a component of `key` shares one instance. Where such components are nested, the
+ * outermost one counts.
+ *
+ * @example
+ * ```ts
+ * container.register(Component.for(UnitOfWork).lifestyle(boundTo(Handler)));
+ * ```
+ */
 export function boundTo(key: Key): Lifestyle {
   checkKey(key, 'The key of boundTo()');
   return { name: `boundTo(${nameOf(key)})`, heldBy: 'graph', boundTo: key };

@@ -3,13 +3,24 @@ import type { Lifestyle, Slot } from './lifestyle';
 
 /** The size of a pool. */
 export interface PoolOptions {
-  /** How many instances the first borrowing builds, its own included. */
+  /** How many instances are built when the first one is needed, that one included. */
   readonly initial?: number;
-  /** How many idle instances are kept. Borrowers never wait: more are built, and disposed on return. Default: 16. */
+  /**
+   * How many idle instances are kept. Nobody waits for the pool: it builds more, and disposes them when they return.
+   * Default: 16.
+   */
   readonly max?: number;
 }
 
-/** Lends each consumer an instance, and takes it back, calling its `recycle()`, when the consumer ends. */
+/**
+ * A lifestyle that lends each consumer an instance from a pool. When the consumer is disposed, the instance's
+ * `recycle()` method is called, if it has one, and the instance returns to the pool.
+ *
+ * @example
+ * ```ts
+ * container.register(Component.for(Parser).lifestyle(pooled({ initial: 2, max: 8 })));
+ * ```
+ */
 export function pooled(options: PoolOptions = {}): Lifestyle {
   checkSettings(options, 'pooled()', ['initial', 'max']);
   const { initial = 0, max = Math.max(initial, 16) } = options;

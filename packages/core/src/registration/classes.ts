@@ -7,7 +7,14 @@ import { Builder, type Registration } from './registration';
 // eslint-disable-next-line @typescript-eslint/no-explicit-any -- a registration of any type will do
 export type Registrable = Class | Registration<any> | Classes<any> | readonly Registrable[];
 
-/** Registers classes by convention. Each method returns a new selection. */
+/**
+ * Selects classes from modules, to register them by convention. Each method returns a new selection.
+ *
+ * @example
+ * ```ts
+ * container.register(Classes.from(handlers).where((type) => type.name.endsWith('Handler')));
+ * ```
+ */
 export class Classes<T = unknown> implements Iterable<Registration<T>> {
   private constructor(
     private readonly types: readonly Class[],
@@ -15,7 +22,7 @@ export class Classes<T = unknown> implements Iterable<Registration<T>> {
     private readonly steps: readonly ((registration: Registration) => unknown)[] = [],
   ) {}
 
-  /** The classes that these modules export, each once. Other exports are passed over. */
+  /** Selects the classes that these modules export, each once. Other exports are ignored. */
   static from(...modules: object[]): Classes {
     const exported = modules.flatMap((module): unknown[] => {
       if (isClass(module)) return [module];
@@ -41,7 +48,7 @@ export class Classes<T = unknown> implements Iterable<Registration<T>> {
     );
   }
 
-  /** Makes each class answer to `keys` too. */
+  /** Registers each class under `keys` too. */
   withServices(...keys: Key[]): Classes<T> {
     for (const key of keys) checkKey(key, 'A key of withServices()');
     return new Classes(this.types, [...this.services, ...keys], this.steps);

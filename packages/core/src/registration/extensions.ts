@@ -5,13 +5,13 @@ import type { ComponentInfo, ComponentOption } from '../model/component';
 import type { Registrable } from './classes';
 import { NONE } from './model';
 
-/** Answers a dependency when a plan is made, or leaves it to the container. */
+/** Gives another dependency in place of the one that was asked for, or `undefined` to leave it to the container. */
 export type DependencyResolver = (
   dependency: Dependency,
   consumer: ComponentInfo | undefined,
 ) => Dependency | undefined;
 
-/** Chooses among the components of a key, or leaves it to the usual order. */
+/** Chooses one of the components of a key, or gives `undefined` to use the usual one. */
 export type Selector = (candidates: readonly ComponentInfo[]) => ComponentInfo | undefined;
 
 /** What was asked for when nothing provided a key. */
@@ -27,7 +27,7 @@ export type Loader = (key: Key, miss: Miss) => Registrable | undefined;
 /** Adds errors, or warnings, to a diagnosis. */
 export type Check = () => Iterable<Finding & { readonly warning?: boolean }>;
 
-/** What the listeners of each event are told. `instance` is what consumers get, with its wrappers. */
+/** What the listeners of each event are given. `instance` is what consumers get, with its wrappers. */
 export interface ContainerEvents {
   registered: { readonly component: ComponentInfo };
   created: { readonly component: ComponentInfo; readonly instance: unknown };

@@ -185,7 +185,14 @@ export class Model implements ComponentModel {
   }
 }
 
-/** The dependency on one particular component, such as `container.components()` lists. */
+/**
+ * Depends on one particular component, whichever one wins its keys.
+ *
+ * @example
+ * ```ts
+ * for (const component of container.components(Plugin)) container.resolve(exactly(component));
+ * ```
+ */
 export function exactly<T>(component: ComponentInfo<T>): Described<T> {
   return described({ kind: 'exactly', component: toModel(component, 'exactly()') });
 }

@@ -15,9 +15,12 @@ import { toLifestyle, type Lifestyle, type LifestyleName } from '../lifestyles/l
 import type { ComponentOption, Source } from '../model/component';
 import { FIXED_LIFESTYLE, NONE, type Recipe } from './model';
 
-/** Describes one component. Each method edits this registration and returns it; `register` takes a snapshot. */
+/**
+ * Describes one component. Each method changes this registration and returns it. Changes made after `register` have no
+ * effect.
+ */
 export interface Registration<T = unknown> {
-  /** Constructs `type`. With `deps`, a plain class needs no decorator. Default: the first key itself. */
+  /** Constructs `type`. With `deps`, the class needs no decorator. Without this call, the first key is constructed. */
   implementedBy<C extends Class<T>, const D extends readonly Dependency[] | undefined = undefined>(
     type: C & FitsConstructor<D, C>,
     deps?: D,
@@ -36,20 +39,21 @@ export interface Registration<T = unknown> {
     create: (...values: Values<D>) => PromiseLike<T> | T,
     deps?: D,
   ): this;
-  /** Gives whatever `dependency` gives. */
+  /** Gives whatever `dependency` gives, so that one instance can have a second key. */
   aliasOf(dependency: Dependency<T>): this;
-  /** Gives what `scope.provide()` was given. */
+  /** Takes its value from each scope's call to `provide()`. */
   suppliedByScope(): this;
   /** Names it, for `named()`. Names are unique within a service. */
   named(name: string): this;
+  /** Sets who shares its instances. Default: `'singleton'`. */
   lifestyle(lifestyle: LifestyleName | Lifestyle): this;
-  /** Makes it win over the components registered before it. */
+  /** Makes it the one that is resolved, ahead of the components registered before it. */
   asDefault(): this;
-  /** Makes it lose to every other component. */
+  /** Makes it the one that is resolved only if its key has no other component. */
   asFallback(): this;
   /** Sets its place in `all()`: lower comes first, and the default is 0. It does not change which component wins. */
   order(order: number): this;
-  /** Gives its parameters values. */
+  /** Gives values to its `parameter()` dependencies, by name. */
   dependsOn(parameters: Arguments): this;
   /** Gives a value to one `parameter()`, and has the compiler check its type. */
   dependsOn<P>(parameter: Described<P>, value: NoInfer<P>): this;
@@ -59,15 +63,23 @@ export interface Registration<T = unknown> {
   onCreate(hook: (instance: T) => unknown): this;
   /** Runs after `@OnDestroy` and before the instance's own `dispose`. A returned promise is awaited. */
   onDestroy(hook: (instance: T) => unknown): this;
-  /** Leaves its instances alone when they end: no hook or disposer runs. */
+  /** Stops the container from disposing its instances. No destroy hook or disposer is called. */
   externallyOwned(): this;
   /** Applies options, such as `interceptedBy()` or `startable()`. */
   with(...options: ComponentOption<T>[]): this;
 }
 
-/** Where registrations start. */
+/**
+ * Starts a registration.
+ *
+ * @example
+ * ```ts
+ * const Port = token<number>('Port');
+ * container.register(Component.for(Port).instance(8080), Component.for(Mailer).implementedBy(SmtpMailer));
+ * ```
+ */
 export const Component = {
-  /** One component, with one instance, that answers to all of `keys`. */
+  /** Starts the registration of one component. All of `keys` share its instances. */
   for<const K extends readonly [Key, ...Key[]]>(...keys: K): Registration<Provided<K>> {
     return new Builder(keys) as unknown as Registration<Provided<K>>;
   },
@@ -223,7 +235,7 @@ export class Builder {
     const fixed = FIXED_LIFESTYLE[source.kind];
     if (fixed && lifestyle && lifestyle !== fixed) {
       throw invalid(
-        `${this.subject} cannot have that lifestyle: its ${source.kind} value is not the container's to build.`,
+        `${this.subject} cannot have that lifestyle: the container does not build its ${source.kind} value.`,
       );
     }
     const identity = source.kind === 'class' ? recordOf(source.type)?.identity : undefined;
