@@ -1,1 +1,91 @@
-export { BarbicanError } from '@barbican/core';
+export {
+  BindingScopeEnum,
+  bindingScopeValues,
+  BindingTypeEnum,
+  bindingTypeValues,
+  METADATA_KEY,
+  MetadataReader,
+  multiBindToService,
+  namedConstraint,
+  taggedConstraint,
+  TargetTypeEnum,
+  traverseAncerstors,
+  typeConstraint,
+} from './constants';
+export { Container, type ContainerOptions } from './container';
+export type { BindingConstraints, ResolutionContext } from './context';
+export {
+  createTaggedDecorator,
+  decorate,
+  inject,
+  injectable,
+  multiInject,
+  named,
+  optional,
+  postConstruct,
+  preDestroy,
+  tagged,
+  targetName,
+  unmanaged,
+  type MultiInjectOptions,
+} from './decorators';
+export {
+  getServiceIdentifierAsString,
+  id,
+  LazyServiceIdentifier as LazyServiceIdentifer,
+  LazyServiceIdentifier,
+  type AbstractNewable,
+  type MetadataName,
+  type MetadataTag,
+  type Newable,
+  type ServiceIdentifier,
+} from './identifiers';
+export {
+  injectFromBase,
+  injectFromHierarchy,
+  type InjectFromBaseOptions,
+  type InjectFromBaseOptionsLifecycle,
+  type InjectFromBaseOptions as InjectFromHierarchyOptions,
+  type InjectFromBaseOptionsLifecycle as InjectFromHierarchyOptionsLifecycle,
+} from './inheritance';
+export type { interfaces } from './interfaces';
+export {
+  AsyncContainerModule,
+  ContainerModule,
+  type Bind,
+  type ContainerModuleLoadOptions,
+  type IsBound,
+  type OnActivation,
+  type OnDeactivation,
+  type Rebind,
+  type RebindSync,
+  type Unbind,
+  type UnbindSync,
+} from './modules';
+export type {
+  BindingScope,
+  GetAllOptions,
+  GetOptions,
+  GetOptionsTagConstraint,
+  IsBoundOptions,
+  OptionalGetOptions,
+} from './options';
+export type {
+  BindInFluentSyntax,
+  BindingActivation,
+  BindingDeactivation,
+  BindingIdentifier,
+  BindInWhenOnFluentSyntax,
+  BindOnFluentSyntax,
+  BindToFluentSyntax,
+  BindWhenFluentSyntax,
+  BindWhenOnFluentSyntax,
+  BoundServiceSyntax,
+  DynamicValueBuilder,
+  Factory,
+  MapToResolvedValueInjectOptions,
+  Provider,
+  ResolvedValueInjectOptions,
+  ResolvedValueMetadataInjectOptions,
+  ResolvedValueMetadataInjectTagOptions,
+} from './syntax-types';

@@ -1,9 +1,18 @@
-import { BarbicanError, type Arguments, type Container, type Dependency, type Key, type Slot } from '@barbican/core';
+import {
+  BarbicanError,
+  type Arguments,
+  type ComponentInfo,
+  type Container,
+  type Dependency,
+  type Key,
+  type Slot,
+} from '@barbican/core';
 import type { Binding, Instance } from './binding';
 import { Host } from './host';
 import { unsupported } from './keys';
 import { outcomeIn, type Outcome } from './lifetimes';
 import { core } from './realm';
+import { NAME, type Tag } from './requests';
 import { ambient, Resolution } from './resolution';
 import type { Rules } from './rules';
 import type { Layout } from './views';
@@ -62,8 +71,9 @@ export class Bindings<Owner = unknown> {
   }
 
   /** Whether `key` has a component that was registered on this very container's `.barbican`. */
-  hasNative(key: Key): boolean {
-    return !!this.host?.hasBeenExposed && this.host.nativeComponents(key).length > 0;
+  hasNative(key: Key, tags: readonly Tag[] = NONE): boolean {
+    const fits = ({ name }: ComponentInfo): boolean => tags.every(([tag, value]) => tag === NAME && value === name);
+    return !!this.host?.hasBeenExposed && this.host.nativeComponents(key).some(fits);
   }
 
   add(binding: Binding): void {

@@ -1,4 +1,4 @@
-import { all, isKey, named, optional, type ComponentInfo, type Dependency, type Key } from '@barbican/core';
+import { all, forward, isKey, named, optional, type ComponentInfo, type Dependency, type Key } from '@barbican/core';
 import { Trie } from './trie';
 
 /** A label on a request, which a binding can be constrained to. A name is the tag `NAME`. */
@@ -34,7 +34,7 @@ const requests = new WeakMap<object, Request>();
 export function dependencyFor(request: Request): Dependency {
   const { key, many, tags, chained, listing, unhooked } = request;
   const flags = +!!many | (+!!request.optional << 1) | (+!!chained << 2) | (+!!listing << 3) | (+!!unhooked << 4);
-  if (flags === 0 && !tags?.length) return key;
+  if (!(many || request.optional || unhooked || tags?.length)) return key;
   let cache = interned.get(key);
   if (!cache || cache.size >= MAX_PER_KEY) interned.set(key, (cache = { trie: new Trie(), size: 0 }));
   let node = cache.trie.step(flags);
@@ -47,17 +47,17 @@ export function dependencyFor(request: Request): Dependency {
 }
 
 function describe(request: Request): Dependency {
-  const { key, many, tags, unhooked } = request;
-  let dependency: Dependency = key;
-  if (many || tags?.length || unhooked) {
-    dependency = many ? all(key) : named(key, tags?.map(labelOf).join(', ') || 'default');
-    requests.set(dependency, request);
-  }
-  return request.optional && !many ? optional(dependency) : dependency;
+  const { key, many, tags, chained, listing, unhooked } = request;
+  if (!(tags?.length || unhooked || (many && (chained || listing)))) return many ? all(key) : optional(key);
+  const carrier = many ? all(key) : named(key, tags?.map(labelOf).join(', ') || 'default');
+  requests.set(carrier, request);
+  // A call to resolve all(key) is planned by its key alone.
+  if (many) return forward(() => carrier as Dependency);
+  return request.optional ? optional(carrier) : carrier;
 }
 
 /** How a tag reads in messages and graphs. */
-export function labelOf([tag, value]: Tag): string {
+function labelOf([tag, value]: Tag): string {
   const text = typeof value === 'object' && value !== null ? 'an object' : String(value);
   return tag === NAME ? text : `${String(tag)}=${text}`;
 }

@@ -1,0 +1,152 @@
+import { BarbicanError } from '@barbican/core';
+import { keyOf } from '../shared';
+import { id, type ServiceIdentifier } from './identifiers';
+import type { Kernel } from './kernel';
+import type { IsBoundOptions } from './options';
+import { RebindSyntax, TargetSyntax } from './syntax';
+import type { BindingActivation, BindingDeactivation, BindingIdentifier, BindToFluentSyntax } from './syntax-types';
+
+/** What a call gives that is async in version 7 alone. Its work is done on return, unless a deactivation or a module is async. */
+export type Completion = void & Promise<void>;
+
+/** Starts a binding. */
+export type Bind = <T = unknown>(identifier: ServiceIdentifier<T>) => BindToFluentSyntax<T>;
+
+/** Whether a service is bound, here or in an ancestor. */
+export type IsBound = <T = unknown>(identifier: ServiceIdentifier<T>, options?: IsBoundOptions) => boolean;
+
+/** Unbinds a service, waits for its deactivation, and starts a binding. */
+export type Rebind = <T = unknown>(identifier: ServiceIdentifier<T>) => Promise<BindToFluentSyntax<T>>;
+
+/** Unbinds a service, and starts a binding. */
+export type RebindSync = Bind;
+
+/** Unbinds a service or one binding, and waits for its deactivation. */
+export type Unbind = <T = unknown>(identifier: BindingIdentifier | ServiceIdentifier<T>) => Promise<void>;
+
+/** Unbinds a service or one binding. */
+export type UnbindSync = <T = unknown>(identifier: BindingIdentifier | ServiceIdentifier<T>) => void;
+
+/** Adds a handler for each new instance of a service. */
+export type OnActivation = <T>(identifier: ServiceIdentifier<T>, handler: BindingActivation<T>) => void;
+
+/** Adds a handler for each singleton of a service that is unbound. */
+export type OnDeactivation = <T>(identifier: ServiceIdentifier<T>, handler: BindingDeactivation<T>) => void;
+
+/** The calls that change a container. A container has them, and so does the argument of a module's callback. */
+export interface ContainerModuleLoadOptions {
+  bind: Bind;
+  isBound: IsBound;
+  /** Its result may be used at once, or awaited. */
+  rebind: <T = unknown>(identifier: ServiceIdentifier<T>) => BindToFluentSyntax<T> & Promise<BindToFluentSyntax<T>>;
+  rebindSync: RebindSync;
+  rebindAsync: Rebind;
+  unbind: <T = unknown>(identifier: BindingIdentifier | ServiceIdentifier<T>) => Completion;
+  unbindSync: UnbindSync;
+  unbindAsync: Unbind;
+  onActivation: OnActivation;
+  onDeactivation: OnDeactivation;
+}
+
+/** A module's callback. Version 6 takes the calls one by one, and later versions take them from the first argument. */
+export type ModuleCallback = (
+  options: ContainerModuleLoadOptions & Bind,
+  unbind: ContainerModuleLoadOptions['unbind'],
+  isBound: IsBound,
+  rebind: ContainerModuleLoadOptions['rebind'],
+  unbindAsync: Unbind,
+  onActivation: OnActivation,
+  onDeactivation: OnDeactivation,
+) => unknown;
+
+/** A module's callback as other code may call it in version 6. */
+export type ModuleRegistry<Result = void> = (
+  bind: Bind,
+  unbind: UnbindSync,
+  isBound: IsBound,
+  rebind: RebindSync,
+  unbindAsync: Unbind,
+  onActivation: OnActivation,
+  onDeactivation: OnDeactivation,
+) => Result;
+
+/**
+ * A group of bindings that are loaded and unloaded together.
+ *
+ * @example
+ * ```ts
+ * const weapons = new ContainerModule(({ bind }) => {
+ *   bind('Weapon').to(Katana);
+ * });
+ * ```
+ */
+export class ContainerModule {
+  id = id();
+  /** The callback. */
+  registry: ModuleRegistry<Completion>;
+
+  constructor(callback: ModuleCallback) {
+    if (typeof callback !== 'function') {
+      throw new BarbicanError('INVALID_REGISTRATION', 'new ContainerModule() needs a function.');
+    }
+    this.registry = callback as ModuleRegistry<Completion>;
+  }
+
+  /** Runs the callback with these calls. */
+  load(options: ContainerModuleLoadOptions): void | Promise<void> {
+    const { bind, unbind, isBound, rebind, unbindAsync, onActivation, onDeactivation } = options;
+    const first = Object.assign((identifier: ServiceIdentifier) => bind(identifier), options) as Bind;
+    return this.registry(first, unbind, isBound, rebind, unbindAsync, onActivation, onDeactivation);
+  }
+}
+
+/**
+ * A module whose callback is async, for `loadAsync`.
+ *
+ * @example
+ * ```ts
+ * const settings = new AsyncContainerModule(async (bind) => {
+ *   bind('Settings').toConstantValue(await readSettings());
+ * });
+ * ```
+ */
+export class AsyncContainerModule extends ContainerModule {}
+
+/** A module, or an object of the same shape as one of version 6. */
+export type Loadable = ContainerModule | { id: number; registry: ModuleRegistry<unknown> };
+
+const DONE = Promise.resolve();
+
+export const completion = (waiting: Promise<unknown> | undefined): Completion =>
+  (waiting?.then(() => {}) ?? DONE) as Completion;
+
+export function rebind(kernel: Kernel, identifier: unknown, module?: number): never {
+  const key = keyOf(identifier);
+  return new RebindSyntax(kernel, key, module, kernel.unbind(key, 'waits')) as never;
+}
+
+/** Runs a module's callback. What it binds and the handlers that it adds are noted as the module's. */
+export function load(kernel: Kernel, module: Loadable): unknown {
+  if (typeof (module as ContainerModule | undefined)?.registry !== 'function') {
+    const remedy = 'If it was made with InversifyJS itself, alias that package. If it is undefined, check its import.';
+    throw new BarbicanError('INVALID_REGISTRATION', `load() was given something that is not a module.\n  ${remedy}`);
+  }
+  const { container } = kernel;
+  const { id } = module;
+  const bind: Bind = (identifier) => new TargetSyntax(kernel, keyOf(identifier), id) as never;
+  const options: ContainerModuleLoadOptions = {
+    bind,
+    isBound: (identifier, constraints) => container.isBound(identifier, constraints),
+    rebind: (identifier) => rebind(kernel, identifier, id),
+    rebindSync: (identifier) => (kernel.unbind(identifier, 'rebind'), bind(identifier)),
+    rebindAsync: async (identifier) => rebind(kernel, identifier, id),
+    unbind: (identifier) => container.unbind(identifier),
+    unbindSync: (identifier) => container.unbindSync(identifier),
+    unbindAsync: (identifier) => container.unbindAsync(identifier),
+    onActivation: (identifier, activate) =>
+      kernel.addHandler({ key: keyOf(identifier), module: id, activate: activate as BindingActivation }),
+    onDeactivation: (identifier, deactivate) =>
+      kernel.addHandler({ key: keyOf(identifier), module: id, deactivate: deactivate as BindingDeactivation }),
+  };
+  return (module instanceof ContainerModule ? module.load : ContainerModule.prototype.load).call(module, options);
+}
