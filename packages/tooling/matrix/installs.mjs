@@ -49,7 +49,7 @@ export async function install(name) {
   if (!existsSync(home)) {
     mkdirSync(cache, { recursive: true });
     // npm misreads a prefix that lies behind a symbolic link.
-      const draft = realpathSync(mkdtempSync(`${home}-draft-`));
+    const draft = realpathSync(mkdtempSync(`${home}-draft-`));
     try {
       await npm(name, draft, 'ci', '--prefer-offline', '--ignore-scripts');
       const toBuild = builtAtInstall.filter((each) => each in installs[name]);

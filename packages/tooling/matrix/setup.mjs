@@ -20,6 +20,7 @@ async function installPacked(folder, sources) {
 
 export default async function setup() {
   const scratch = (process.env.MATRIX_SCRATCH = scratchFolder('matrix'));
+  process.env.MATRIX_GUIDES = scratchFolder('guides');
   const modules = join(root, 'node_modules');
   const peers = libraries.flatMap(optionalPeersOf).flatMap((name) => [name, `@types/${name}`]);
   link(

@@ -1,3 +1,5 @@
 import { rmSync } from 'node:fs';
 
-export default () => rmSync(process.env.MATRIX_SCRATCH, { recursive: true });
+export default function teardown() {
+  for (const folder of [process.env.MATRIX_SCRATCH, process.env.MATRIX_GUIDES]) rmSync(folder, { recursive: true });
+}

@@ -42,9 +42,49 @@ export const bundlers = {
   webpack: { webpack: '5.114.1' },
 };
 
-export const tools = { ...runtimes, ...compilers, ...testRunners, ...bundlers };
+const typescript = '6.0.3';
+const react = { react: '19.3.1', 'react-dom': '19.3.1', '@types/react': '19.3.4', '@types/react-dom': '19.3.0' };
+const withJest = {
+  'babel-plugin-transform-typescript-metadata': '0.4.0',
+  jest: '30.5.2',
+  '@jest/globals': '30.5.2',
+  typescript,
+};
+
+/** What the guides in docs/stacks tell their readers to install. */
+export const stacks = {
+  'stack-vitest': {
+    vitest: '5.1.2',
+    vite: '8.4.4',
+    typescript,
+    '@rolldown/plugin-babel': '0.3.2',
+    '@babel/core': '8.1.9',
+    '@babel/plugin-proposal-decorators': '8.1.7',
+  },
+  'stack-react': { ...react, vite: '8.4.4', '@vitejs/plugin-react': '6.4.0', typescript },
+  'stack-nextjs': { next: '16.5.3', ...react, typescript, '@types/node': '22.20.8' },
+  'stack-workers': { wrangler: '4.173.1', hono: '5.0.3', typescript, '@types/node': '22.20.8' },
+  'stack-babel-7': {
+    '@babel/core': '7.29.21',
+    '@babel/preset-env': '7.29.20',
+    '@babel/plugin-proposal-decorators': '7.29.17',
+    '@babel/plugin-transform-typescript': '7.29.20',
+    '@babel/plugin-transform-class-properties': '7.29.17',
+    ...withJest,
+  },
+  'stack-babel-8': {
+    '@babel/core': '8.1.9',
+    '@babel/preset-env': '8.1.5',
+    '@babel/plugin-proposal-decorators': '8.1.7',
+    '@babel/plugin-transform-typescript': '8.1.8',
+    '@babel/plugin-transform-class-properties': '8.1.5',
+    ...withJest,
+  },
+};
+
+export const tools = { ...runtimes, ...compilers, ...testRunners, ...bundlers, ...stacks };
 
 /** The tools that do not run on Node 20. */
-const newerNodes = { 'vitest-5': 'node-22' };
+const needNode22 = ['vitest-5', 'stack-vitest', 'stack-workers', 'stack-babel-8'];
 
-export const nodeFor = (tool) => newerNodes[tool] ?? 'node-20';
+export const nodeFor = (tool) => (needNode22.includes(tool) ? 'node-22' : 'node-20');
