@@ -21,7 +21,8 @@ const OPTIONS = {
   exclude: { type: 'string', multiple: true },
   root: { type: 'string', multiple: true },
   json: { type: 'boolean' },
-  'env-file': { type: 'string', multiple: true },
+  // Node looks for `--env-file` even among a script's arguments, and exits if the file is missing. It leaves `-e` alone.
+  'env-file': { type: 'string', short: 'e', multiple: true },
   tsconfig: { type: 'string' },
   timeout: { type: 'string' },
   help: { type: 'boolean', short: 'h' },

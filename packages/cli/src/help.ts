@@ -34,12 +34,12 @@ Options for unused
   --strict             Fail if anything is unused
 
 Options for all
-  --json               Print JSON
-  --env-file <file>    Set variables before <app> loads (may be repeated)
-  --tsconfig <file>    Compile with this tsconfig (default: the nearest to <app>)
-  --timeout <seconds>  Give up on an application that has not answered by then (default: ${DEFAULT_TIMEOUT})
-  -h, --help           Print this text
-  -v, --version        Print the version
+  --json                 Print JSON
+  -e, --env-file <file>  Set variables before <app> loads (may be repeated)
+  --tsconfig <file>      Compile with this tsconfig (default: the nearest to <app>)
+  --timeout <seconds>    Give up on an application that has not answered by then (default: ${DEFAULT_TIMEOUT})
+  -h, --help             Print this text
+  -v, --version          Print the version
 
 Exit code
   0 no faults    1 faults found    2 bad call, or <app> could not be loaded

@@ -36,6 +36,8 @@ describe('calling the command', () => {
     ['verify app.mjs --out x', '--out belongs to graph'],
     ['verify app.mjs --timeout soon', '--timeout takes a number'],
     ['verify app.mjs --tsconfig absent.json', 'there is no file'],
+    ['verify app.mjs -e absent.env', 'there is no file'],
+    ['verify app.mjs -e app.msj', 'Did you mean app.mjs?'],
     ['graph app.mjs --environment', '--environment belongs to verify'],
     ['graph app.mjs --format', '--format'],
     ['graph app.mjs --format png', '"png" is not a format'],

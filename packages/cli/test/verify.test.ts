@@ -52,7 +52,7 @@ describe('barbican verify', () => {
         console.log(process.env.A, process.env.B, process.env.C, process.env.PATH === 'nowhere');
         export default new Container();`,
     });
-    const { stderr } = await barbican('verify', 'app.mjs', '--env-file', '.env', '--env-file', '.env.local');
+    const { stderr } = await barbican('verify', 'app.mjs', '--env-file', '.env', '-e', '.env.local');
     expect(stderr).toBe('first two words second false\n');
   });
 
