@@ -27,6 +27,7 @@ export class Connections {
   private readonly sessions = new Set<Http2Session>();
   /** Responses that were told to close their connection. */
   private readonly closing = new WeakSet<ServerResponse>();
+  private receiving: Set<Socket> | undefined;
   private isDraining = false;
 
   constructor(
@@ -69,7 +70,7 @@ export class Connections {
         return this.onRequest(first, second);
       case 'connection':
       case 'secureConnection':
-        this.onConnection(first, event);
+        this.onConnection(first);
         break;
       case 'upgrade':
       case 'connect':
@@ -82,11 +83,11 @@ export class Connections {
     return false;
   }
 
-  private onConnection(socket: Connection, event: string): void {
-    // Under TLS, the plain socket carries another, which is the one that serves requests.
+  private onConnection(socket: Connection): void {
+    // Under TLS, the plain socket carries another, which serves the requests. It is closed by itself only if it is silent.
     const isSecure = 'setSecureContext' in this.server;
     const isHttp2 = isSecure ? Reflect.get(socket, 'alpnProtocol') === 'h2' : 'updateSettings' in this.server;
-    if (isHttp2 || (isSecure && event === 'connection')) socket[latest] = null;
+    if (isHttp2) socket[latest] = null;
     this.sockets.add(socket);
     // Ahead of Node's own listener, which closes the response and so ends what holds its scope.
     socket.once('close', () => {
@@ -133,16 +134,25 @@ export class Connections {
     const { bytesRead } = socket;
     const check = (): void => {
       if (socket[latest] !== last || socket.destroyed) return;
-      if (socket.bytesRead === bytesRead && !isReceiving(socket, last)) socket.destroy();
+      if (socket.bytesRead === bytesRead && !this.isReceiving(socket, last)) socket.destroy();
       else this.closeIfQuiet(socket, last);
     };
     // After a stall, timers run before the data that arrived meanwhile is read.
     setTimeout(() => setImmediate(check), QUIET_MS).unref();
   }
+
+  /** Whether part of a request has arrived. Node counts a new connection as if one had. */
+  private isReceiving(socket: Socket, last: ServerResponse | undefined): boolean {
+    if (!last) return socket.bytesRead > 0;
+    // One list serves all the connections that are checked in this turn of the event loop.
+    if (!this.receiving) setImmediate(() => (this.receiving = undefined));
+    return (this.receiving ??= receivingOn(this.server)).has(socket);
+  }
 }
 
-/** Whether part of a request has arrived. Node's parser times each request, and a new connection as if it were one. */
-function isReceiving(socket: Socket, last: ServerResponse | undefined): boolean {
-  const { parser } = socket as { parser?: { duration?(): number } };
-  return last ? Boolean(parser?.duration?.()) : socket.bytesRead > 0;
+/** The connections that are partway through a request. Node lists them to enforce `requestTimeout`, and only there. */
+function receivingOn(server: Server): Set<Socket> {
+  const key = Object.getOwnPropertySymbols(server).find(({ description }) => description === 'http.server.connections');
+  const parsers: { active(): { socket: Socket }[] } | undefined = key && Reflect.get(server, key);
+  return new Set(parsers?.active().map(({ socket }) => socket));
 }
