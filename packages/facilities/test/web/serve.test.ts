@@ -3,9 +3,10 @@ import { createServer } from 'node:http';
 import { Component, Container, lazy, named, token } from '@barbican/core';
 import { HealthCheck, start } from '@barbican/facilities';
 import { WebServer } from '@barbican/facilities/node';
+import createExpress from 'express';
 import { coded, stage } from '../startable-parts';
 import { applications } from './applications';
-import { call, gate } from './client';
+import { call, gate, pause } from './client';
 import { listen } from './frameworks';
 
 let container, service, all;
@@ -209,6 +210,41 @@ describe('serve()', () => {
     const [{ controller, requestScope }] = applications;
     const app = create([requestScope(container)], {}).param('id', controller(token('Loader'), 'load'));
     await expect(start(container.install(serve(app, { port: 0 })))).rejects.toEqual(coded('START_FAILED', 'Loader'));
+  });
+
+  it('checks the controllers of mounted Express applications at any depth, and calls none of their code', async () => {
+    const [{ controller, requestScope }] = applications;
+    const called = jest.fn((_request, _response, next) => next());
+    const withRoute = (name) =>
+      createExpress()
+        .set('query parser', called)
+        .use(called)
+        .get('/', controller(token(name), 'show'))
+        .use((_error, _request, _response, _next) => called());
+    const app = createExpress()
+      .use('/empty', createExpress())
+      .use('/admin', withRoute('Admin').use(requestScope(container)).use(withRoute('Inner')))
+      .use('/api', createExpress.Router().use('/v1', withRoute('Api')));
+
+    const { cause } = await start(container.install(serve(app, { port: 0 }))).catch((error) => error);
+    expect(cause.errors.map(({ message }) => /nothing provides (\w+)/.exec(message)[1]).sort()).toEqual([
+      'Admin',
+      'Api',
+      'Inner',
+    ]);
+    await pause();
+    expect(called).not.toHaveBeenCalled();
+  });
+
+  it('serves a mounted Express application that it has checked', async () => {
+    const [{ controller, requestScope }] = applications;
+    const Page = token('Page');
+    container.register(Component.for(Page).instance({ show: (request, response) => response.send(request.baseUrl) }));
+    const admin = createExpress().get('/', controller(Page, 'show'));
+    await start(
+      container.install(serve(createExpress().use(requestScope(container)).use('/admin', admin), { port: 0 })),
+    );
+    expect((await get('/admin')).text).toBe('/admin');
   });
 
   it('checks the routes of a Fastify application that is ready already, and refuses an unknown version', async () => {

@@ -25,16 +25,40 @@ function isApp(given: unknown): given is Application {
   return typeof given === 'function' && 'handle' in given && 'listen' in given;
 }
 
-/** An application that is mounted with `app.use` is hidden in a closure, so its routes are not among these. */
+/** Every handler of `app`, and of the routers and applications that are mounted in it. */
 function reachedFrom(app: Application): Set<unknown> {
   const reached = new Set<unknown>([app]);
   for (const handler of reached) {
     // In Express 4, reading `router` throws.
     if (isApp(handler)) reached.add(Reflect.get(handler, 'lazyrouter' in handler ? '_router' : 'router'));
+    else if (isMount(handler)) reached.add(mountedBy(handler, app));
     const { stack, params } = Object(handler) as Stack;
     if (!Array.isArray(stack)) continue;
     for (const { handle, route } of stack) reached.add(route ?? handle);
     for (const callback of Object.values(params ?? {}).flat()) reached.add(callback);
   }
   return reached;
+}
+
+type Mount = (request: object, response: object, next: () => void) => void;
+
+function isMount(handler: unknown): handler is Mount {
+  return typeof handler === 'function' && handler.name === 'mounted_app';
+}
+
+/**
+ * `app.use(otherApp)` hides the other application in a closure, so we pass that a stand-in for a request. An application
+ * gives each request its own prototype before any of the user's middleware runs, and the prototype names the application.
+ * The stand-in then loses its URL, which makes the router stop.
+ */
+function mountedBy(mount: Mount, parent: Application): unknown {
+  let mounted: unknown;
+  const request = new Proxy<{ url?: string }>({ app: parent, url: '/', query: {} } as object, {
+    setPrototypeOf(target, prototype: { app?: unknown }) {
+      mounted ??= prototype.app;
+      return delete target.url;
+    },
+  });
+  mount(request, { setHeader() {} }, () => {});
+  return mounted;
 }
