@@ -4,8 +4,15 @@ import { invalidArgument, invalidRegistration, kindOf } from '../bad-input';
 import { bindMethods, currentScope, isGenerator } from './current-scope';
 
 /**
- * Calls `work` with `scope` as the current scope, for it and for everything that it starts. If it returns a generator,
- * that keeps the scope too, whoever iterates over it. Disposes nothing.
+ * Calls `work` with `scope` as the current scope, and returns its result. `ambient` functions read that scope, in
+ * `work` and in everything that it starts. If `work` returns a generator, the generator keeps the scope too. You still
+ * have to dispose the scope.
+ *
+ * @example
+ * ```ts
+ * await using scope = container.createScope().provide(Tenant, 'acme');
+ * await runInScope(scope, () => reports.send());
+ * ```
  */
 export function runInScope<T>(scope: Scope, work: () => T): T {
   if (typeof scope?.provide !== 'function' || typeof work !== 'function') {
@@ -19,8 +26,16 @@ export function runInScope<T>(scope: Scope, work: () => T): T {
 }
 
 /**
- * A `() => T` that resolves `dependency` in the current scope at each call, so that a singleton may hold it. With
- * `optional(key)`, it gives `undefined` outside a scope, or where the scope was given no value.
+ * Injects a function that resolves `dependency` in the current scope each time it is called. This is how a singleton
+ * uses a scoped component, such as the request.
+ *
+ * The function throws `NO_SCOPE` outside a scope. With `optional(key)` it returns `undefined` there, and also in a
+ * scope that was given no value for `key`.
+ *
+ * @example
+ * ```ts
+ * Component.for(Audit).implementedBy(Audit, [ambient(HttpRequest)]); // constructor(request: () => HttpRequest)
+ * ```
  */
 export function ambient<T>(dependency: Dependency<T>): Dependency<() => T> {
   if (!isDependency(dependency)) {

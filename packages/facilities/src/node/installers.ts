@@ -9,10 +9,13 @@ import { pathOf } from './paths';
 const PLUGIN = /^[^.].*\.[cm]?js$/i;
 
 /**
- * Loads each `.js`, `.cjs` and `.mjs` file in a directory, in name order, and gives their default exports as
- * installers. A plugin that fails, now or when it is installed, is named.
+ * Loads each `.js`, `.cjs` and `.mjs` file in a directory, in name order, and returns their default exports as
+ * installers. If a file fails to load or to install, the `PLUGIN_FAILED` error names it.
  *
- * @example container.install(...(await installersIn('plugins')));
+ * @example
+ * ```ts
+ * container.install(...(await installersIn('plugins')));
+ * ```
  */
 export async function installersIn(directory: string | URL): Promise<Installer[]> {
   const path = resolve(pathOf(directory, 'the directory for installersIn()'));

@@ -22,9 +22,16 @@ const inFlight = new WeakSet<Scope>();
 const Jobs = /* @__PURE__ */ token('Jobs', { fallback: (container) => new JobRunner(container) });
 
 /**
- * A dependency that gives an async function. Each call resolves `key` in a new ambient scope, calls its `method` and
- * disposes the scope, all outside the caller's scope and transaction. A singleton may hold it. The host waits for the
- * calls in flight before it stops what `key` needs.
+ * Injects an async function that runs a method in a scope of its own, for work such as a queue message or a timer. A
+ * singleton may hold the function.
+ *
+ * Each call opens a scope, resolves `key` in it, calls `method` and disposes the scope. The call does not share its
+ * caller's scope or transaction. The host waits for running calls before it stops the startables that `key` needs.
+ *
+ * @example
+ * ```ts
+ * Component.for(Consumer).implementedBy(Consumer, [jobOf(Mailer, 'send')]);
+ * ```
  */
 export function jobOf<D extends Dependency, M extends MethodName<Resolved<D>>>(
   key: D,
@@ -74,7 +81,7 @@ class JobRunner {
     const name = dependencyName(key);
     throw new BarbicanError(
       'DISPOSED',
-      `a job of ${name} was not run, since the host is stopping what it needs.\n` +
+      `a job of ${name} was not run, because the host is stopping what it needs.\n` +
         "  Call it from a startable that holds it, and stop calling in that startable's stop.",
       { path: [name], cause: closed.closedBy!.reason },
     );

@@ -8,11 +8,12 @@ import { ContainerHost } from '../startables/host';
 import { settingsOf, startWatched, type StartOptions } from '../startables/start';
 import type { Supervisor } from '../startables/supervisor';
 
-/** How to run a process. */
+/** Options for {@link run}. */
 export interface RunOptions extends StartOptions {
   /**
-   * The time for the whole shutdown. Past it, the process names what is unfinished and exits with 1. With it, the
-   * process also exits after a shutdown that was in time, even if a timer or a socket is left open. Default: no limit.
+   * The time limit for the whole shutdown. When it passes, the process prints what is unfinished and exits with 1.
+   * Setting it also makes the process exit after a clean shutdown, even if a timer or a socket is still open. Default:
+   * no limit.
    */
   readonly deadlineMs?: number;
 }
@@ -27,9 +28,16 @@ const ECHO_MS = 250;
 const EXIT_GRACE_MS = 100;
 
 /**
- * Starts the container, waits for SIGINT or SIGTERM, then stops and disposes it. The wait also ends when the host stops
- * or fails, when `options.signal` fires, and when the container is disposed. A second signal ends the process at once.
- * A failure sets the exit code, and rejects.
+ * Runs a container as the process's main work. It starts the container, waits for SIGINT or SIGTERM, and then stops and
+ * disposes it. A second signal ends the process at once.
+ *
+ * The shutdown also begins when the host is stopped or fails, when `options.signal` is aborted, or when the container
+ * is disposed. If anything fails, `run` sets the exit code to 1 and rejects.
+ *
+ * @example
+ * ```ts
+ * await run(container, { deadlineMs: 25_000 });
+ * ```
  */
 export async function run(container: Container, options: RunOptions = {}): Promise<void> {
   const { timeoutMs, signal } = settingsOf('run', container, options, ['deadlineMs']);

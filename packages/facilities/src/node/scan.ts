@@ -7,21 +7,24 @@ import { reasonOf } from '../failures';
 import { loadExports, type Exports } from './modules';
 import { pathOf } from './paths';
 
-/** Settings for {@link scan}. */
+/** Options for {@link scan}. */
 export interface ScanOptions {
-  /** Where relative patterns start. Default: the working directory. */
+  /** The directory that relative patterns start from. Default: the working directory. */
   readonly cwd?: string | URL;
-  /** Whether it is fine to find no module. Default: `false`, since that is usually a slip in the pattern. */
+  /** Allows a pattern to match no module. Default: `false`, because that is usually a mistake. */
   readonly allowEmpty?: boolean;
 }
 
 const MODULE = /(?<!\.d)\.[cm]?[jt]sx?$/;
 
 /**
- * Loads the modules that match, in path order, and gives the classes that they export.
- * A pattern that starts with `!` leaves files out.
+ * Loads the modules that match a glob pattern, in path order, and returns the classes that they export. A pattern that
+ * starts with `!` excludes files.
  *
- * @example container.register((await scan('dist/handlers/*.js')).basedOn(Handler));
+ * @example
+ * ```ts
+ * container.register((await scan('dist/handlers/*.js')).basedOn(Handler));
+ * ```
  */
 export async function scan(pattern: string | readonly string[], options: ScanOptions = {}): Promise<Classes> {
   const patterns: unknown[] = [pattern].flat();
@@ -34,7 +37,7 @@ export async function scan(pattern: string | readonly string[], options: ScanOpt
   if (files.length === 0 && !options.allowEmpty) {
     throw new BarbicanError(
       'SCAN_FAILED',
-      `no module matches ${patterns.join(', ')}.\n  in ${cwd}\n  Mend the pattern, or pass { cwd } or { allowEmpty: true }.`,
+      `no module matches ${patterns.join(', ')}.\n  in ${cwd}\n  Fix the pattern, or pass { cwd } or { allowEmpty: true }.`,
     );
   }
 
@@ -43,7 +46,7 @@ export async function scan(pattern: string | readonly string[], options: ScanOpt
     try {
       modules.push(await loadExports(file));
     } catch (cause) {
-      const remedy = 'Mend it, or leave it out with a pattern that starts with "!".';
+      const remedy = 'Fix it, or exclude it with a pattern that starts with "!".';
       throw new BarbicanError('SCAN_FAILED', `${file} failed to load.\n  ${reasonOf(cause)}\n  ${remedy}`, { cause });
     }
   }

@@ -13,7 +13,15 @@ type Startability<O> = {
   ) => unknown;
 };
 
-/** Has `start()` start this component after everything that it depends on, and stop it before any of that. */
+/**
+ * Makes a registration startable. The host starts it after everything that it depends on, and stops it before them. For
+ * a class of your own, you can use {@link Startable} instead.
+ *
+ * @example
+ * ```ts
+ * Component.for(Client).with(startable({ start: (client) => client.connect(), stop: (client) => client.end() }));
+ * ```
+ */
 export function startable<T = unknown>(options: NoInfer<StartableOptions<T>> = {}): ComponentOption<T> {
   const given = checked(options as StartableOptions);
   return (model) => {
@@ -71,7 +79,18 @@ function isMember(phase: unknown): phase is Member {
   return typeof phase === 'string' || typeof phase === 'symbol';
 }
 
-/** The class decorator for {@link startable}. */
+/**
+ * Makes a class startable. The host starts it after everything that it depends on, and stops it before them.
+ *
+ * @example
+ * ```ts
+ * @Startable({ start: 'connect', stop: 'close' })
+ * class Database {
+ *   async connect() {}
+ *   async close() {}
+ * }
+ * ```
+ */
 export function Startable<const O extends StartableOptions = Record<never, never>>(
   options?: O,
 ): (target: { prototype: Startability<O> }, context?: ClassDecoratorContext) => void {

@@ -3,26 +3,39 @@ import { combine } from '../failures';
 import { checkHealth, type Health } from '../validation/health-check';
 import { Supervisor } from './supervisor';
 
-/** A container's running startables. `start` returns it, and any component may inject it with no registration. */
+/**
+ * Controls a container's startables. `start` returns the host, and any component can inject it without registering it.
+ */
 export interface Host {
-  /** It is `'stopped'` before the first start too. */
+  /** Where the host is in its lifecycle. Before the first start, it is `'stopped'`. */
   readonly state: 'starting' | 'running' | 'stopping' | 'stopped';
-  /** Fires when stopping begins, before any component is stopped. */
+  /** A signal that is aborted when the shutdown begins, before any component is stopped. */
   readonly stopping: AbortSignal;
-  /** Stops them, consumers first. Rejects with `STOP_FAILED` once all have been tried. A second call does no more. */
+  /**
+   * Stops the startables, consumers first. If some fail to stop, it still stops the others and then rejects with
+   * `STOP_FAILED`. A second call stops nothing again.
+   */
   stop(): Promise<void>;
-  /** Stops the host because of `error`. `run` then rejects with `HOST_FAILED`, and the process exits with 1. */
+  /** Reports a fatal error and stops the host. `run` then rejects with `HOST_FAILED`, and the process exits with 1. */
   fail(error: unknown): void;
-  /** Runs every `@HealthCheck()` method concurrently. It never rejects. */
+  /** Runs every `@HealthCheck()` method concurrently, and returns the results. It never rejects. */
   health(): Promise<Health>;
   /**
-   * Waits until each startable that was registered late has started, or still lacks a dependency. Rejects with
-   * `START_FAILED` for those that have failed since the last call.
+   * Waits for the startables that were registered after the start, except those that still lack a dependency. It
+   * rejects with `START_FAILED` if any have failed since the last call.
    */
   settled(): Promise<void>;
 }
 
-/** The key of a container's {@link Host}. */
+/**
+ * The key of the container's host.
+ *
+ * @example
+ * ```ts
+ * const host = container.resolve(Host);
+ * host.stopping.addEventListener('abort', () => socket.close());
+ * ```
+ */
 export const Host: Token<Host> = /* @__PURE__ */ token('Host', {
   fallback(container) {
     const host = ContainerHost.of(container);
@@ -33,7 +46,7 @@ export const Host: Token<Host> = /* @__PURE__ */ token('Host', {
 
 const hosts = new WeakMap<Container, ContainerHost>();
 
-/** The face of a container's supervisor. It exists before the start, since components are given it as they are built. */
+/** The public side of a container's supervisor. It exists before the start, because components can inject it. */
 export class ContainerHost implements Host {
   isInjected = false;
   readonly #container: Container;

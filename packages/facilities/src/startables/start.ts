@@ -3,19 +3,30 @@ import { checkContainer, checkDuration, checkOptions, invalidArgument, kindOf } 
 import { ContainerHost, type Host } from './host';
 import type { Supervisor } from './supervisor';
 
-/** How to start and stop a container. */
+/** Options for {@link start}. */
 export interface StartOptions {
-  /** The time for each start and each stop, and for warming up and validating. Default: 30,000. May be `Infinity`. */
+  /**
+   * The time limit for each start, each stop, the warm-up and the validation. Default: 30,000. It may be `Infinity`.
+   */
   readonly timeoutMs?: number;
-  /** Calls off the start. */
+  /** Cancels the start when it is aborted. */
   readonly signal?: AbortSignal;
 }
 
 type Settings = StartOptions & { timeoutMs: number };
 
 /**
- * Verifies the container, builds its singletons, validates the environment, and starts each startable after those that
- * it depends on. If that fails, what has started is stopped. Until the host is stopped, a second call gives the same one.
+ * Starts a container and returns its host. It verifies the wiring, builds the singletons, runs the `@Validate` methods,
+ * and then starts each startable after those that it depends on.
+ *
+ * If any of that fails, it stops what has started and rejects. While the host is running, a second call returns the
+ * same host.
+ *
+ * @example
+ * ```ts
+ * const host = await start(container);
+ * await host.stop();
+ * ```
  */
 export async function start(container: Container, options: StartOptions = {}): Promise<Host> {
   return startWatched(container, settingsOf('start', container, options));

@@ -3,21 +3,31 @@ import { invalidRegistration, singletonError } from '../bad-input';
 
 export type Member = string | symbol;
 
-/** What to call in one phase of a component's life: the name of its method, or a function that is given the instance. */
+/** What to call to start, run or stop a component: the name of its method, or a function that takes the instance. */
 export type Phase<T = unknown> = MethodName<T> | { call(instance: T, signal: AbortSignal): unknown }['call'];
 
 /** How a component is started and stopped. */
 export interface StartableOptions<T = unknown> {
-  /** Called with an `AbortSignal`, which fires if the start is called off. Default: the method `start`. */
+  /**
+   * Starts the component. It gets an `AbortSignal`, which is aborted if the start is cancelled. Default: the method
+   * `start`.
+   */
   readonly start?: Phase<T>;
   /**
-   * Long-running work, called with an `AbortSignal` once the component has started. Stopping fires the signal and
-   * awaits the work, before `stop`. Any other rejection fails the host.
+   * Long-running work, which begins once the component has started. It gets an `AbortSignal`. To stop it, the host
+   * aborts the signal and waits for the work, and then calls `stop`. If the work rejects for another reason, the host
+   * fails.
    */
   readonly run?: Phase<T>;
-  /** A method gets no arguments. A function's signal fires when its time is up. Default: `stop`, if there is one. */
+  /**
+   * Stops the component. A method gets no arguments. A function gets the instance, and a signal that is aborted at the
+   * time limit. Default: the method `stop`, if there is one.
+   */
   readonly stop?: Phase<T>;
-  /** Starts it after these keys without injecting them, or after every startable that is not itself `'all'`. */
+  /**
+   * Keys to start after, without injecting them. With `'all'`, it starts after every startable that does not say
+   * `'all'` itself.
+   */
   readonly after?: readonly Key[] | 'all';
 }
 

@@ -6,7 +6,9 @@ import type { RequestScope } from './request-scope';
 
 /** Options for `controller`. */
 export interface ControllerOptions {
-  /** The route parameter that holds the name of the component to use. A name that the key does not have is a 404. */
+  /**
+   * The route parameter that names the component to use. If the key has no component of that name, the answer is 404.
+   */
   readonly nameParam?: string;
 }
 

@@ -6,7 +6,7 @@ import { RequestScope, type Report } from './request-scope';
 
 /** Options for `requestScope`. */
 export interface RequestScopeOptions<Request> {
-  /** Is told of a scope that failed to dispose, by which time the response has gone. The default logs the error. */
+  /** Is called if a scope fails to dispose. The response has been sent by then. The default logs the error. */
   readonly onError?: (error: unknown, request: Request) => unknown;
 }
 

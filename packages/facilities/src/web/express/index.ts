@@ -14,11 +14,25 @@ export type { ControllerHandler, ControllerOptions, Probes, RequestScopeOptions,
 
 /** The Express request that the current scope serves. */
 export type HttpRequest = Request;
+/**
+ * The key of the current request. A scoped or transient component can inject it, and a singleton can inject
+ * `ambient(HttpRequest)`.
+ *
+ * @example
+ * ```ts
+ * Component.for(Locale).implementedBy(Locale, [HttpRequest]).lifestyle('scoped');
+ * ```
+ */
 export const HttpRequest: Token<HttpRequest> = requestToken();
 
 /**
- * Middleware, for `app.use`, that gives each request an ambient scope. The scope is disposed once the response has
- * ended or been aborted, and every `controller` has settled.
+ * Returns middleware that gives each request a scope. The scope is disposed once the response has ended or been
+ * aborted, and every `controller` has finished.
+ *
+ * @example
+ * ```ts
+ * app.use(requestScope(container));
+ * ```
  */
 export function requestScope(container: Container, options?: RequestScopeOptions<HttpRequest>): RequestHandler {
   const open = scopeOpener(container, HttpRequest, options);
@@ -36,8 +50,13 @@ export function requestScope(container: Container, options?: RequestScopeOptions
 }
 
 /**
- * A handler that resolves `key` in the request's scope, and calls `method` with the arguments that Express passes.
- * A method with four parameters is an error handler.
+ * Returns a handler that resolves `key` in the request's scope, and calls its `method` with the arguments that Express
+ * passes. It can also be middleware. If the method has four parameters, it is an error handler.
+ *
+ * @example
+ * ```ts
+ * app.get('/orders', controller(Orders, 'list'));
+ * ```
  */
 export function controller<D extends Dependency, M extends MethodName<Resolved<D>>>(
   key: D,
@@ -48,14 +67,30 @@ export function controller<D extends Dependency, M extends MethodName<Resolved<D
   return noteAction(handlerOf(action, HttpRequest), action) as ControllerHandler<Resolved<D>, M>;
 }
 
-/** The scope of a request, so that middleware can `provide` values to it and `resolve` from it. */
+/**
+ * Returns the scope of a request, so that middleware can `provide` values to it and `resolve` from it.
+ *
+ * @example
+ * ```ts
+ * scopeOf(request).provide(User, user);
+ * ```
+ */
 export function scopeOf(request: IncomingMessage): Scope {
   return requireScope(request);
 }
 
 /**
- * An installer for a server that runs `app`, or the application that a key gives. It is registered as `WebServer`,
- * starts after every other startable, checks the routes' controllers before it listens, and drains when it stops.
+ * Returns an installer that runs `app` on an HTTP server, which it registers as `WebServer`. `app` may also be the key
+ * of an application.
+ *
+ * The server starts after every other startable, and checks each route's controller before it listens. When it stops,
+ * it lets the requests in flight finish.
+ *
+ * @example
+ * ```ts
+ * container.install(serve(app, { port: 3000, probes: { live: '/livez', ready: '/readyz' } }));
+ * await run(container);
+ * ```
  */
 export function serve(app: Application | Dependency<Application>, options?: ServeOptions): Installer {
   return serverInstaller(expressFramework(HttpRequest), app, options);

@@ -16,11 +16,25 @@ type FastifyApp = FastifyInstance<any, any, any, any, any>;
 
 /** The Fastify request that the current scope serves. */
 export type HttpRequest = FastifyRequest;
+/**
+ * The key of the current request. A scoped or transient component can inject it, and a singleton can inject
+ * `ambient(HttpRequest)`.
+ *
+ * @example
+ * ```ts
+ * Component.for(Locale).implementedBy(Locale, [HttpRequest]).lifestyle('scoped');
+ * ```
+ */
 export const HttpRequest: Token<HttpRequest> = requestToken();
 
 /**
- * A plugin, for `app.register`, that gives each request an ambient scope. The scope is disposed once the handler has
- * settled and the response has ended or been aborted.
+ * Returns a plugin that gives each request a scope. The scope is disposed once the response has ended or been aborted,
+ * and the handler has finished.
+ *
+ * @example
+ * ```ts
+ * app.register(requestScope(container));
+ * ```
  */
 export function requestScope(container: Container, options?: RequestScopeOptions<HttpRequest>): FastifyPluginCallback {
   const open = scopeOpener(container, HttpRequest, options, logFailure);
@@ -46,8 +60,13 @@ function logFailure(error: unknown, { log }: FastifyRequest): void {
 }
 
 /**
- * A route handler, hook or error handler that resolves `key` in the request's scope, and calls `method` with the
- * arguments that Fastify passes.
+ * Returns a handler that resolves `key` in the request's scope, and calls its `method` with the arguments that Fastify
+ * passes. It can also be a hook or an error handler.
+ *
+ * @example
+ * ```ts
+ * app.get('/orders', controller(Orders, 'list'));
+ * ```
  */
 export function controller<D extends Dependency, M extends MethodName<Resolved<D>>>(
   key: D,
@@ -59,14 +78,30 @@ export function controller<D extends Dependency, M extends MethodName<Resolved<D
   return noteAction(notedWhenBound(handlerOf(action)), action) as ControllerHandler<Resolved<D>, M>;
 }
 
-/** The scope of a request, so that middleware can `provide` values to it and `resolve` from it. */
+/**
+ * Returns the scope of a request, so that middleware can `provide` values to it and `resolve` from it.
+ *
+ * @example
+ * ```ts
+ * scopeOf(request).provide(User, user);
+ * ```
+ */
 export function scopeOf(request: Pick<FastifyRequest, 'id' | 'params'>): Scope {
   return requireScope(request);
 }
 
 /**
- * An installer for a server that runs `app`, or the application that a key gives. It is registered as `WebServer`,
- * starts after every other startable, checks the routes' controllers before it listens, and drains when it stops.
+ * Returns an installer that runs `app` on an HTTP server, which it registers as `WebServer`. `app` may also be the key
+ * of an application.
+ *
+ * The server starts after every other startable, and checks each route's controller before it listens. When it stops,
+ * it lets the requests in flight finish.
+ *
+ * @example
+ * ```ts
+ * container.install(serve(app, { port: 3000, probes: { live: '/livez', ready: '/readyz' } }));
+ * await run(container);
+ * ```
  */
 export function serve(app: FastifyApp | Dependency<FastifyApp>, options?: ServeOptions): Installer {
   return serverInstaller(fastifyFramework(HttpRequest), app, options);

@@ -22,11 +22,25 @@ export type { ControllerHandler, ControllerOptions, Probes, RequestScopeOptions,
 
 /** The Hono request, `c.req`, that the current scope serves. */
 export type HttpRequest = HonoRequest;
+/**
+ * The key of the current request. A scoped or transient component can inject it, and a singleton can inject
+ * `ambient(HttpRequest)`.
+ *
+ * @example
+ * ```ts
+ * Component.for(Locale).implementedBy(Locale, [HttpRequest]).lifestyle('scoped');
+ * ```
+ */
 export const HttpRequest: Token<HttpRequest> = requestToken();
 
 /**
- * Middleware, for `app.use`, that gives each request an ambient scope. The scope is disposed once the handler has
- * settled, the response has ended or been aborted, and the work given to `waitUntil` is done.
+ * Returns middleware that gives each request a scope. The scope is disposed once the response has ended or been
+ * aborted, the handler has finished, and the work given to `waitUntil` is done.
+ *
+ * @example
+ * ```ts
+ * app.use(requestScope(container));
+ * ```
  */
 export function requestScope(container: Container, options?: RequestScopeOptions<HttpRequest>): MiddlewareHandler {
   const open = scopeOpener(container, HttpRequest, options);
@@ -55,8 +69,13 @@ function scopeOfContext(given: unknown): RequestScope | undefined {
 }
 
 /**
- * A handler, middleware or error handler that resolves `key` in the request's scope, and calls `method` with the
- * arguments that Hono passes.
+ * Returns a handler that resolves `key` in the request's scope, and calls its `method` with the arguments that Hono
+ * passes. It can also be middleware or an error handler.
+ *
+ * @example
+ * ```ts
+ * app.get('/orders', controller(Orders, 'list'));
+ * ```
  */
 export function controller<D extends Dependency, M extends MethodName<Resolved<D>>>(
   key: D,
@@ -76,15 +95,31 @@ export function controller<D extends Dependency, M extends MethodName<Resolved<D
   return noteAction(handler, action) as ControllerHandler<Resolved<D>, M>;
 }
 
-/** The scope of a request, `c.req` or `c` itself, so that middleware can `provide` values to it and `resolve` from it. */
+/**
+ * Returns the scope of a request, so that middleware can `provide` values to it and `resolve` from it. It takes `c` or
+ * `c.req`.
+ *
+ * @example
+ * ```ts
+ * scopeOf(c).provide(User, user);
+ * ```
+ */
 export function scopeOf(request: Pick<Context, 'req'> | Pick<HonoRequest, 'raw'>): Scope {
   return requireScope(Object(request).req ?? request);
 }
 
 /**
- * An installer for a server that runs `app`, or the application that a key gives. It is registered as `WebServer`,
- * starts after every other startable, checks the routes' controllers before it listens, and drains when it stops.
- * It needs the package `@hono/node-server`.
+ * Returns an installer that runs `app` on an HTTP server, which it registers as `WebServer`. `app` may also be the key
+ * of an application. It needs the package `@hono/node-server`.
+ *
+ * The server starts after every other startable, and checks each route's controller before it listens. When it stops,
+ * it lets the requests in flight finish.
+ *
+ * @example
+ * ```ts
+ * container.install(serve(app, { port: 3000, probes: { live: '/livez', ready: '/readyz' } }));
+ * await run(container);
+ * ```
  */
 export function serve(app: HonoApp | Dependency<HonoApp>, options?: ServeOptions): Installer {
   return serverInstaller(honoFramework(HttpRequest), app, options);

@@ -4,23 +4,23 @@ import { LONGEST_DELAY } from '../../startables/deadline';
 
 /** The paths at which the server answers an orchestrator, with 200 or 503. */
 export interface Probes {
-  /** Fails only once the host has failed. */
+  /** The path of the liveness probe, which fails only once the host has failed. */
   readonly live?: string;
-  /** Passes while the host is running and every `@HealthCheck()` passes. */
+  /** The path of the readiness probe, which passes while the host is running and every `@HealthCheck()` passes. */
   readonly ready?: string;
 }
 
 /** Options for `serve`. All but `name` are parameters of its component, so a configuration file can set them. */
 export interface ServeOptions {
-  /** Default: 3000. With 0, the system picks a free port. */
+  /** The port to listen on. Default: 3000. With 0, the system picks a free one. */
   readonly port?: number;
-  /** Default: `127.0.0.1`. In a container image, use `0.0.0.0`. */
+  /** The address to listen on. Default: `127.0.0.1`. In a container image, use `0.0.0.0`. */
   readonly host?: string;
-  /** Default: none. */
+  /** The paths of the liveness and readiness probes. Default: none. */
   readonly probes?: Probes;
-  /** How long to go on accepting connections after readiness has begun to fail. Default: 0. */
+  /** How long the server keeps accepting connections after a shutdown has begun. Default: 0. */
   readonly drainDelayMs?: number;
-  /** How long requests in flight have after that, before their connections are closed. Default: 10,000. */
+  /** How long requests have to finish once the server has stopped accepting connections. Default: 10,000. */
   readonly drainTimeoutMs?: number;
   /** The component's name, for configuration files and for telling several servers apart. */
   readonly name?: string;
