@@ -1,4 +1,12 @@
-import { annotation, type ComponentInfo, type ComponentModel, type Dependency, type Wrapper } from '@barbican/core';
+import {
+  annotation,
+  BarbicanError,
+  type ComponentInfo,
+  type ComponentModel,
+  type Dependency,
+  type Finding,
+  type Wrapper,
+} from '@barbican/core';
 import { outermostFirst, type Advice } from './advice';
 import { Chains, dependencyLists } from './chains';
 import { invalid } from './options';
@@ -7,17 +15,20 @@ import { checkTarget, proxyFor } from './proxy/wrap';
 import { shared } from './shared';
 
 /** A component's advice, in the order it was added. */
-const Interceptors = /* @__PURE__ */ annotation<readonly Advice[]>('interceptors', (advice) =>
-  outermostFirst(advice).flatMap(({ behaviour: { name }, methods, test }) =>
-    test ? `${name} (some methods)` : (methods?.map((method) => `${name} (${String(method)})`) ?? name),
-  ),
+const Interceptors = /* @__PURE__ */ annotation<readonly Advice[]>(
+  'interceptors',
+  (advice) =>
+    outermostFirst(advice).flatMap(({ behaviour: { name }, methods, test }) =>
+      test ? `${name} (some methods)` : (methods?.map((method) => `${name} (${String(method)})`) ?? name),
+    ),
+  (_advice, component) => olderCopyOn(component),
 );
 
 /**
  * Every copy of this package attaches advice with the code of the first that was loaded. Advice is plain data, so a
  * component still gets one wrapper and one proxy, and the rules of order and displacement hold across the copies.
  */
-const first = /* @__PURE__ */ shared('attachment', () => ({ Interceptors, addToModel, wrapAlone }));
+const first = /* @__PURE__ */ shared('attachment', () => ({ Interceptors, addToModel, wrapAlone, olderCopyOn }));
 
 /** Adds advice to a component. However much there is, it all goes into one wrapper, and so into one proxy. */
 export function addAdvice(model: ComponentModel, advice: Advice): void {
@@ -36,6 +47,31 @@ export function adviceAround(component: ComponentInfo): Map<MethodKey, readonly 
   const chains = new Chains(advice, component.label, component);
   const keys = [...declaredMethods(component).keys(), ...chains.named];
   return new Map(keys.map((key) => [key, chains.route(key).outside.map((index) => advice[index]!)]));
+}
+
+/** The components that a copy of this package intercepts which is too old to share its work with this one. */
+export function olderCopiesAmong(components: readonly ComponentInfo[]): Finding[] {
+  return components.flatMap((component) => first.olderCopyOn(component) ?? []);
+}
+
+/** Such a copy registers nothing, so only its wrapper gives it away. Its policies would repeat a commit made here. */
+function olderCopyOn({ label, wrappers }: ComponentInfo): Finding | undefined {
+  const isOlder = (wrapper: Wrapper) =>
+    !(wrapper instanceof ProxyWrapper) && wrapper.role === 'interceptor' && wrapper.constructor.name === 'ProxyWrapper';
+  if (!wrappers.some(isOlder)) return undefined;
+  return {
+    code: 'INVALID_REGISTRATION',
+    path: [label],
+    message:
+      `${label} is intercepted by an older copy of @barbican/interceptors, which cannot work with this one.\n` +
+      '  Keep one: `npm ls @barbican/interceptors barbican` lists them, and `npm dedupe` merges them.',
+  };
+}
+
+/** Throws the first of the findings, for code that runs without `verify()`. */
+export function refuseOlderCopies(components: readonly ComponentInfo[]): void {
+  const [found] = olderCopiesAmong(components);
+  if (found) throw new BarbicanError(found.code, found.message);
 }
 
 function addToModel(model: ComponentModel, added: Advice): void {
@@ -93,6 +129,7 @@ class ProxyWrapper implements Wrapper {
     let chains = this.#latest?.info === component ? this.#latest : this.#chains.get(component);
     // A later option, such as startable(), may have declared more lifecycle methods.
     if (chains?.lifecycleMethods !== component.lifecycleMethods) {
+      refuseOlderCopies([component]);
       chains = new Chains(this.#advice, component.label, component);
       this.#chains.set(component, chains);
     }

@@ -1,5 +1,6 @@
 import { all, BarbicanError, Component, isKey, Resolver, token, value } from '@barbican/core';
 import type { ComponentInfo, Container, Key, Token } from '@barbican/core';
+import { olderCopiesAmong, refuseOlderCopies } from '../attachment';
 import { aFunction, aKey, invalid, readOptions, type Rule } from '../options';
 import { shared, sharedToken } from '../shared';
 import { Database, type Settings } from './database';
@@ -69,6 +70,7 @@ export function transactions<Connection>(settings: TransactionsSettings<Connecti
   return (container) => {
     const installation = installations.count++;
     const open = (...resolved: unknown[]): Database => {
+      refuseOlderCopies(container.components());
       const [driver, replica] = checkDrivers(connection, resolved);
       const settings = { driver, replica, acquireTimeoutMs, onError, onBegin: onBegin as Settings['onBegin'] };
       return new Database(connection, installation, settings);
@@ -96,6 +98,7 @@ export function transactions<Connection>(settings: TransactionsSettings<Connecti
     );
     if (own(TransactionManager).length > 0) return;
     container.addCheck(() => misplacedRetries(container));
+    container.addCheck((diagnosed) => olderCopiesAmong(diagnosed.components()));
     container.register(
       Component.for(TransactionManager).usingFactory(
         (databases, resolver) => createManager(databases, () => resolver.resolveAsync(all(Databases))),
