@@ -16,6 +16,14 @@ export function trackAttempts(given: AttemptTracker): void {
   tracking.tracker = given;
 }
 
+/** A call of a method under a policy. */
+export interface PolicyCall {
+  /** What messages call the method. */
+  readonly name: string;
+  /** The signal that its caller passed. */
+  readonly signal: AbortSignal | undefined;
+}
+
 /** One run of a method under a policy. */
 export class Attempt {
   /** Whether the method has yet to return. */
@@ -28,6 +36,7 @@ export class Attempt {
   private stopListening: (() => void) | undefined;
 
   constructor(
+    private readonly call: PolicyCall,
     private readonly policySignal: AbortSignal | undefined,
     parent: Attempt | undefined,
   ) {
@@ -71,9 +80,21 @@ export class Attempt {
     if (this.cancellation) return this.cancellation;
     const cancellation = (this.cancellation = new AbortController());
     if (this.running && this.policySignal) {
-      this.stopListening = onAbort([this.policySignal], (reason) => cancellation.abort(reason));
+      this.stopListening = onAbort([this.policySignal], () => cancellation.abort(this.abortReason()));
     }
     return cancellation;
+  }
+
+  /** A caller's own reason is passed on. A policy gives none but a bare `AbortError`, which explains nothing. */
+  private abortReason(): unknown {
+    const { call, parent } = this;
+    if (call.signal?.aborted) return call.signal === parent?.policySignal ? parent.abortReason() : call.signal.reason;
+    return new BarbicanError(
+      'TRANSACTION_TIMEOUT',
+      `the resilience policy of ${call.name} gave up on the call, so its open transactions were rolled back.\n` +
+        "  Shorten the work, or raise the policy's timeout.",
+      { cause: this.policySignal!.reason },
+    );
   }
 }
 

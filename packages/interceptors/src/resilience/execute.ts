@@ -1,6 +1,6 @@
 import type { Invocation } from '../interceptor';
 import { onAbort } from './abort';
-import { Attempt, reportsCommit, tracking, type AttemptTracker } from './attempt';
+import { Attempt, reportsCommit, tracking, type AttemptTracker, type PolicyCall } from './attempt';
 
 /** The part of a cockatiel policy that is used here. Every one of them fits. */
 export interface ResiliencePolicy {
@@ -21,16 +21,19 @@ export function execute(
     return invocation.proceed();
   };
   const { tracker } = tracking;
-  return tracker ? executeAroundTransactions(tracker, policy, given, proceed) : executeHere(policy, given, proceed);
+  if (!tracker) return executeHere(policy, given, proceed);
+  const call = { name: `${invocation.component}.${String(invocation.method)}`, signal: given };
+  return executeAroundTransactions(tracker, policy, call, proceed);
 }
 
 /** Lets the policy cancel the transactions of an attempt, and stops it from repeating an attempt that has committed. */
 async function executeAroundTransactions(
   tracker: AttemptTracker,
   policy: ResiliencePolicy,
-  given: AbortSignal | undefined,
+  call: PolicyCall,
   proceed: Proceed,
 ): Promise<unknown> {
+  const given = call.signal;
   // A retry policy gives up only when its signal aborts, so it gets one that this call can abort.
   const giveUp = new AbortController();
   const stopListening = onAbort(given ? [given] : [], (reason) => giveUp.abort(reason));
@@ -44,7 +47,7 @@ async function executeAroundTransactions(
       return unrepeatable.outcome;
     }
     for (const { attempt } of runs.splice(0)) attempt.supersede();
-    const attempt = new Attempt(signal, tracker.current());
+    const attempt = new Attempt(call, signal, tracker.current());
     const outcome = tracker.enter(attempt, async () => {
       try {
         return await proceed(signal === giveUp.signal ? (given ?? signal) : signal);

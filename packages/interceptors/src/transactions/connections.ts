@@ -1,5 +1,5 @@
 import { onAbort } from '../resilience/abort';
-import type { TransactionContext } from './context';
+import { currentAttempt, type TransactionContext } from './context';
 import type { DriverSession, TransactionDriver } from './driver';
 import { acquireTimeout, singleConnection } from './errors';
 import { TransactionState } from './state';
@@ -21,14 +21,16 @@ export class Connections {
     statement: (client: unknown) => Promise<T>,
     sql: string | undefined,
   ): Promise<T> {
-    // A script that fails may leave a transaction of its own open, and so may a statement whose text is unknown.
-    const mayBegin = sql === undefined || this.driver.screen?.(sql, false) !== false;
+    const mayBegin = sql === undefined ? undefined : this.driver.screen?.(sql, false);
     const session = await this.checkOut(from, undefined, []);
+    // A script with transactions of its own may commit one, even if it then fails, so no policy may repeat it.
+    if (mayBegin) currentAttempt()?.countCommits(1);
     let suspect = false;
     try {
       return await statement(session.client);
     } catch (error) {
-      suspect = mayBegin || !this.driver.classify(error);
+      // Such a script may also leave a transaction open, and so may a statement whose text is unknown.
+      suspect = mayBegin !== false || !this.driver.classify(error);
       throw error;
     } finally {
       session.release(suspect);

@@ -200,13 +200,27 @@ describe('a policy that gives up', () => {
     },
   );
 
+  it.each([
+    ['alone', []],
+    ['through a policy that it passes its signal to', [resilient(bulkhead(1), { signalAt: 1 })]],
+  ])('says which method a cooperative timeout stopped, %s', async (_how, between) => {
+    const elapse = stopClock();
+    const policy = resilient(impatient(TimeoutStrategy.Cooperative), { signalAt: 1 });
+    const call = setUp().under(policy, ...between, transactional());
+    expect(await failureOf(call(() => elapse(60_000).then(forever)))).toMatchObject({
+      code: 'TRANSACTION_TIMEOUT',
+      message: expect.stringContaining('the resilience policy of Service.call gave up'),
+      cause: { name: 'AbortError' },
+    });
+  });
+
   it('refuses the transactions that the method begins later, through any policy in between', async () => {
     const elapse = stopClock();
     const { under, manager, entries } = setUp();
     let late;
     const work = () => (late = elapse(60_000).then(() => manager.run(() => {})));
     await failureOf(under(resilient(impatient()), resilient(bulkhead(1)))(work));
-    expect((await failureOf(late)).name).toBe('AbortError');
+    expect(await codeOf(late)).toBe('TRANSACTION_TIMEOUT');
     expect(entries).toEqual([]);
   });
 
