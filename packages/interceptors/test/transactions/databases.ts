@@ -5,6 +5,9 @@ import { join } from 'node:path';
 import { hasMariadb, startMariadb } from '../../../tooling/mariadb.cjs';
 import { startPostgres } from '../../../tooling/postgres.cjs';
 
+/** A flag in the status that MySQL sends with each answer. */
+const inTransaction = 1;
+
 export const schema = 'CREATE TABLE notes (text varchar(200) PRIMARY KEY)';
 
 /** Loads a library when a test first needs it, since most runs need few of them. */
@@ -73,7 +76,7 @@ export const databases = {
       const pool = load('mysql2/promise').createPool({ uri: connectionString, connectionLimit: max, ...options });
       async function end() {
         const all = await Promise.all(pool.pool._allConnections.toArray().map(() => pool.getConnection()));
-        for (const each of all) expect((await each.query('SELECT @@in_transaction AS open'))[0]).toEqual([{ open: 0 }]);
+        for (const each of all) expect((await each.query('DO 0'))[0].serverStatus & inTransaction).toBe(0);
         await pool.end();
       }
       return { pool, end };

@@ -80,6 +80,18 @@ describeOn('mysql', (database) => {
       expect(() => db.query('SELECT 1', () => {})).toThrow('UNSUPPORTED_OPERATION');
     });
 
+    it.each([
+      ['SELECT ?', [undefined]],
+      ['SELECT ?', { n: 1 }],
+      [{ sql: 'SELECT :n', namedPlaceholders: true }, undefined],
+    ])('keeps its connection when mysql2 rejects the parameters of %j', async (sql, values) => {
+      const { run, db, query } = stage({ pool: { max: 1 } });
+      const before = await query(database.sessionId);
+      await failureOf(db.execute(sql, values));
+      await failureOf(run(() => db.execute(sql, values)));
+      expect(await query(database.sessionId)).toEqual(before);
+    });
+
     it('passes on a failure to connect', async () => {
       const { run } = stage({ pool: { connectionString: database.url.replace(/test$/, 'missing') } });
       expect(await codeOf(run(() => {}))).toBe('ER_BAD_DB_ERROR');

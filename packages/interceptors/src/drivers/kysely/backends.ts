@@ -2,7 +2,7 @@ import { MysqlDialect, PostgresDialect, SqliteAdapter, SqliteDialect } from 'kys
 import type { CompiledQuery, Dialect, QueryResult } from 'kysely';
 import type { StatementRouter } from '../../transactions/driver';
 import type { MysqlClient } from '../mysql/source';
-import { mysqlRows } from '../mysql/statements';
+import { mysqlRows, runOn } from '../mysql/statements';
 import { pgRows } from '../pg/rows';
 import type { PgClient } from '../pg/source';
 import { bindable, returnsRows, type SqliteClient } from '../sqlite/source';
@@ -29,7 +29,7 @@ export const onPostgres: Backend<PgClient> = {
 export const onMysql: Backend<MysqlClient> = {
   dialect: () => new MysqlDialect({} as never),
   async execute(client, { sql, parameters }) {
-    const [result] = await client.promise().query(sql, [...parameters]);
+    const [result] = await runOn(client, 'query', sql, [...parameters]);
     if (Array.isArray(result)) return { rows: result };
     const { insertId, affectedRows, changedRows = 0 } = result as Record<string, number | string>;
     return {

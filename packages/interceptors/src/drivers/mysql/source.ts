@@ -14,6 +14,8 @@ export interface MysqlPool {
 export interface MysqlClient {
   readonly threadId: number;
   readonly config: object;
+  /** The command that is running. */
+  readonly _command?: unknown;
   query(sql: unknown, values?: unknown, callback?: (error: unknown) => void): { stream(): Readable };
   promise(): Record<'query' | 'execute', (sql: unknown, values?: unknown) => Promise<[unknown, unknown]>>;
   on(event: 'error', listener: (error: unknown) => void): unknown;

@@ -1,6 +1,7 @@
 import type { Readable } from 'node:stream';
 import type { StatementRouter } from '../../transactions/driver';
 import { unsupported } from '../sql/dialect';
+import { clientRefusals } from '../sql/mysql';
 import type { MysqlClient } from './source';
 
 type Router = StatementRouter<MysqlClient>;
@@ -19,9 +20,18 @@ export function mysqlStatements(router: Pick<Router, 'send'>): Statements {
       if (rest.some((each) => typeof each === 'function')) {
         throw unsupported('this connection takes no callbacks.', `Await ${method}().`);
       }
-      return router.send((client) => client.promise()[method](sql, rest[0]), textOf(sql));
+      return router.send((client) => runOn(client, method, sql, rest[0]), textOf(sql));
     };
   return { query: routed('query'), execute: routed('execute') };
+}
+
+/** Runs a statement. An error that has no code and leaves the connection idle is mysql2's complaint about the arguments. */
+export function runOn(client: MysqlClient, method: keyof Statements, sql: unknown, values: unknown) {
+  const running = client.promise()[method](sql, values);
+  return running.catch((error) => {
+    if (Object(error) === error && !error.code && !error.fatal && !client._command) clientRefusals.add(error);
+    throw error;
+  });
 }
 
 /**

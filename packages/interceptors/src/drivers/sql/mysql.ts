@@ -14,7 +14,11 @@ const conflicts = [1213, 1020];
 /** The errors that leave a statement's fate open: a shutdown, a fault during the commit, a killed or idle connection. */
 const inconclusive = [1053, 1180, 1927, 4031];
 
+/** The errors with which a client turned a statement down before running it, such as for an undefined parameter. */
+export const clientRefusals = new WeakSet<object>();
+
 function classify(error: unknown): 'refused' | 'conflict' | undefined {
+  if (clientRefusals.has(error as object)) return 'refused';
   const { errno, sqlState } = (error ?? {}) as { errno?: number; sqlState?: unknown };
   // Only the server's errors have a state. The `mariadb` package gives one to its own, which it numbers from 45000.
   if (typeof sqlState !== 'string' || sqlState === '' || !errno || errno < 0 || errno >= 45_000) return undefined;
