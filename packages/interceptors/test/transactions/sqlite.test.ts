@@ -1,8 +1,11 @@
+import { Component } from '@barbican/core';
+import { resilient } from '@barbican/interceptors/resilience';
 import { sqliteDriver } from '@barbican/interceptors/sqlite';
+import { handleAll, retry } from 'cockatiel';
 import { sql } from 'drizzle-orm';
 import { useDatabase } from './databases';
 import { notesTable } from './libraries';
-import { codeOf, failureOf, swallow, useStage } from './stage';
+import { boom, codeOf, failureOf, swallow, useStage } from './stage';
 
 const database = useDatabase('sqlite');
 
@@ -38,6 +41,26 @@ describe("SQLite's handle", () => {
     },
   );
 
+  it('finishes a statement that gives rows, although run() does not want them', async () => {
+    const { run, db, stored } = stage();
+    const insert = () => db.run("INSERT INTO notes VALUES ('a'), ('b') RETURNING text");
+    expect(await run(insert)).toMatchObject({ changes: 2, lastInsertRowid: 2 });
+    await db.run('SELECT * FROM notes');
+    await database.sql("INSERT INTO notes VALUES ('from another connection')");
+    expect(await stored()).toEqual(['a', 'b', 'from another connection']);
+  });
+
+  it('is not sent a script with a transaction of its own again by a retry policy', async () => {
+    const { container, db } = stage();
+    await db.exec('CREATE TEMP TABLE orders (n)');
+    class Orders {
+      place = () => db.exec('BEGIN; INSERT INTO orders VALUES (1); COMMIT').then(() => Promise.reject(boom));
+    }
+    const retried = resilient(retry(handleAll, { maxAttempts: 3 }), { methods: ['place'] });
+    expect(await failureOf(container.register(Component.for(Orders).with(retried)).resolve(Orders).place())).toBe(boom);
+    expect(await db.all('SELECT * FROM orders')).toHaveLength(1);
+  });
+
   it('retries when another process holds the lock', async () => {
     const { run, write, query, stored } = stage();
     await query('PRAGMA busy_timeout = 0');
@@ -47,6 +70,19 @@ describe("SQLite's handle", () => {
     setImmediate(() => database.admin.exec('COMMIT'));
     await retrying;
     expect(await stored()).toEqual(['b']);
+  });
+
+  it.each(['run', 'get', 'all'])('goes on committing after %s() has met a lock', async (method) => {
+    const { run, db, write, query, stored } = stage();
+    await query('PRAGMA busy_timeout = 0');
+    database.admin.exec('BEGIN IMMEDIATE');
+    expect((await failureOf(db[method]('INSERT INTO notes VALUES (?) RETURNING text', 'a'))).message).toContain(
+      'locked',
+    );
+    database.admin.exec('COMMIT');
+    await write('b');
+    await run(() => write('c'));
+    expect(await stored()).toEqual(['b', 'c']);
   });
 
   it('cleans up after a script that fails inside its own transaction', async () => {

@@ -2,6 +2,7 @@ import type { DriverSession } from '../../transactions/driver';
 import { unsupportedVersion, type Source } from '../sql/dialect';
 import { sqlite } from '../sql/sqlite';
 import { takeTurn } from '../sql/turns';
+import { finishingStatements } from './libsql';
 
 /** A database of better-sqlite3, libsql or node:sqlite. */
 export interface SqliteDatabase {
@@ -47,7 +48,7 @@ export function sqliteSource(caller: string, database: SqliteDatabase): Source<S
 }
 
 export function sqliteSession(client: SqliteClient, giveBack: () => void): DriverSession<SqliteClient> {
-  return sessionOnSqlite(client, {
+  return sessionOnSqlite(finishingStatements(client), {
     execute: async (sql) => client.exec(sql),
     inTransaction: () => Boolean(client.inTransaction ?? client.isTransaction),
     isQueryOnly: async () => Number(Object.values(client.prepare('PRAGMA query_only').all()[0]!)[0]) === 1,
