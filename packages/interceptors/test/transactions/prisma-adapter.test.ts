@@ -4,6 +4,7 @@ import { prismaDriver } from '@barbican/interceptors/prisma';
 import { TransactionManager, transactions } from '@barbican/interceptors/transactions';
 import { boom, codeOf, Db, failureOf, swallow } from './stage';
 
+const beginWriting = ['BEGIN', 'ROLLBACK', 'BEGIN IMMEDIATE'];
 const refusal = (kind) => Object.assign(new Error(kind), { name: 'DriverAdapterError', cause: { kind } });
 
 /** An adapter that notes what it is sent, and a client that hands its requests to a loader, as Prisma's do. */
@@ -35,6 +36,7 @@ function setUp({ usePhantomQuery = false, connect = async () => {} } = {}) {
     const client = {
       provider: adapter.provider,
       connect: adapter.connect,
+      $disconnect: async () => {},
       _requestHandler: {
         dataloader: new Loader({ batchLoader: async () => {} }),
         handleRequestError: () => 'converted',
@@ -61,7 +63,7 @@ it.each([true, false])('commits and rolls back through the adapter (usePhantomQu
   await run(() => adapter.queryRaw({ sql: 'read' }), { readOnly: true });
   await swallow(run(() => Promise.reject(boom)));
   const readOnly = ['BEGIN', 'PRAGMA query_only = ON', 'read', 'PRAGMA query_only = OFF', 'COMMIT'];
-  expect(sent).toEqual(['plain', 'script', ...readOnly, 'BEGIN', ...(usePhantomQuery ? [] : ['ROLLBACK'])]);
+  expect(sent).toEqual(['plain', 'script', ...readOnly, ...beginWriting, ...(usePhantomQuery ? [] : ['ROLLBACK'])]);
 });
 
 it('runs the callback of $transaction() in a nested call, and releases no savepoint that it rolled back', async () => {
@@ -78,19 +80,14 @@ it('runs the callback of $transaction() in a nested call, and releases no savepo
     }
   }, 'SERIALIZABLE');
   await client.$transaction([{ sql: 'batch' }]);
-  const words = [
-    'BEGIN',
-    'SAVEPOINT',
-    'ROLLBACK',
-    'RELEASE',
-    'SAVEPOINT',
-    'RELEASE',
-    'COMMIT',
-    'BEGIN',
+  const words = ['SAVEPOINT', 'ROLLBACK', 'RELEASE', 'SAVEPOINT', 'RELEASE', 'COMMIT'];
+  expect(sent.map((sql) => sql.replace(/ (TO )?SAVEPOINT.*| barbican.*/, ''))).toEqual([
+    ...beginWriting,
+    ...words,
+    ...beginWriting,
     'batch',
     'COMMIT',
-  ];
-  expect(sent.map((sql) => sql.split(' ')[0])).toEqual(words);
+  ]);
 });
 
 it("counts a failure in a transaction that Prisma began for itself against the caller's", async () => {
@@ -137,6 +134,13 @@ it('connects again after a failure, and after the client has disconnected', asyn
   await (await client.connect()).dispose();
   await run(() => {});
   expect([own.dispose.mock.calls.length, connect.mock.calls.length]).toEqual([1, 3]);
+});
+
+it('closes at $disconnect() a pool that only a transaction has used', async () => {
+  const { run, client, own } = setUp();
+  await run(() => {});
+  await client.$disconnect();
+  expect(own.dispose).toHaveBeenCalledTimes(1);
 });
 
 describe('prismaDriver()', () => {

@@ -1,8 +1,9 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
+import { setTimeout } from 'node:timers/promises';
 import { Container } from '@barbican/core';
 import { prismaDriver } from '@barbican/interceptors/prisma';
 import { transactions } from '@barbican/interceptors/transactions';
-import { describeOn } from './databases';
+import { describeOn, sqliteClass } from './databases';
 import { isChosen } from './libraries';
 import { prismaAdapter, prismaClientClass } from './orms';
 import { boom, codeOf, Db, failureOf, gate, swallow, useStage } from './stage';
@@ -94,8 +95,30 @@ for (const name of chosen) {
             ),
           );
           await tx.$transaction((inner) => write('kept', inner));
+
+          const [opened, sent] = [gate(), gate()];
+          const undone = swallow(tx.$transaction(() => (opened.open(), sent.opened.then(() => Promise.reject(boom)))));
+          await opened.opened;
+          await Promise.all([write('beside', tx), setTimeout(50).then(sent.open), undone]);
         });
-        expect(await stored()).toEqual(['kept']);
+        expect(await stored()).toEqual(['beside', 'kept']);
+      });
+
+    if (name === 'sqlite')
+      it('takes the write lock as it begins, and retries while another connection holds it', async () => {
+        const { run, write, query, stored } = await stage();
+        await query('PRAGMA busy_timeout = 0');
+        // Two builds of SQLite in one process do not see each other's locks.
+        const other = new (sqliteClass(process.env.SQLITE === 'better-sqlite3' ? 'better-sqlite3' : 'libsql'))(
+          database.file,
+        );
+        other.exec('BEGIN IMMEDIATE');
+        const work = jest.fn(() => write('a'));
+        await Promise.all([
+          run(work, { retries: 1000 }),
+          setTimeout(50).then(() => (other.exec('COMMIT'), other.close())),
+        ]);
+        expect([work.mock.calls.length, await stored()]).toEqual([1, ['a']]);
       });
 
     it('connects again after $disconnect()', async () => {

@@ -7,7 +7,8 @@ import { mysql } from '../sql/mysql';
 import { postgres } from '../sql/postgres';
 import { sqlite } from '../sql/sqlite';
 import { takeTurn } from '../sql/turns';
-import { queryOf, type Adapter, type AdapterFactory, type AdapterTransaction, type Queryable } from './adapter';
+import type { Adapter, AdapterFactory, Queryable } from './adapter';
+import { sqliteSession } from './sqlite-session';
 
 type Sender<Client> = Pick<StatementRouter<Client>, 'send'>;
 
@@ -79,52 +80,6 @@ const onSqlite: Backend<Queryable> = {
     executeRaw: (query) => sender.send((client) => client.executeRaw(query), query.sql),
   }),
 };
-
-function sqliteSession(adapter: Adapter, giveBack: () => void): DriverSession<Queryable> {
-  let transaction: AdapterTransaction | undefined;
-  let starting: Promise<unknown> | undefined;
-  let readOnly = false;
-  const execute = (sql: string) => (transaction ?? adapter).executeRaw(queryOf(sql));
-
-  async function allowWrites(): Promise<void> {
-    if (readOnly) await execute('PRAGMA query_only = OFF');
-    readOnly = false;
-  }
-
-  async function rollback(): Promise<void> {
-    const ending = transaction;
-    if (!ending) return;
-    // A statement may have ended the transaction already, and the adapter must be told in any case.
-    await allowWrites().catch(() => {});
-    if (!ending.options.usePhantomQuery) await execute('ROLLBACK').catch(() => {});
-    transaction = undefined;
-    await ending.rollback();
-  }
-
-  return {
-    client: {
-      queryRaw: (query) => (transaction ?? adapter).queryRaw(query),
-      executeRaw: (query) => (transaction ?? adapter).executeRaw(query),
-    },
-    async begin(mode) {
-      await (starting = adapter.startTransaction().then((begun) => (transaction = begun)));
-      readOnly = mode.readOnly === true;
-      if (readOnly) await execute('PRAGMA query_only = ON');
-    },
-    async commit() {
-      await allowWrites();
-      // Sent as a statement, so that a refusal is converted like any other. The adapter is then only told to tidy up.
-      await execute('COMMIT');
-      const ended = transaction!;
-      transaction = undefined;
-      await (ended.options.usePhantomQuery ? ended.rollback() : ended.commit());
-      return true;
-    },
-    rollback,
-    execute,
-    release: () => void Promise.resolve(starting).then(rollback).then(giveBack, giveBack),
-  };
-}
 
 /** The backend for each adapter that is supported, by its name. */
 export const backends: Record<string, Backend<unknown> | undefined> = {

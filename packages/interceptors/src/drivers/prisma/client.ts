@@ -21,6 +21,7 @@ interface Internals {
     dataloader?: Pick<Loader, 'request'> & Partial<Loader>;
     handleRequestError(failure: { error: unknown }): never;
   };
+  $disconnect(): Promise<void>;
   $transaction(work: unknown, options?: unknown): Promise<unknown>;
 }
 
@@ -28,7 +29,7 @@ interface Internals {
 export const opening = new AsyncLocalStorage<{ connection?: VirtualConnection<unknown> }>();
 
 /** Changes a client in place, and with it every client that `$extends` has made from it or will make. */
-export function manageClient(given: unknown, router: StatementRouter<unknown>): void {
+export function manageClient(given: unknown, router: StatementRouter<unknown>, dispose: () => Promise<void>): void {
   const client = (given as Internals | undefined)?._originalClient;
   const handler = client?._requestHandler;
   if (!client || typeof handler?.dataloader?.options?.batchLoader !== 'function') {
@@ -41,6 +42,10 @@ export function manageClient(given: unknown, router: StatementRouter<unknown>): 
   handler.handleRequestError = (failure) => {
     throw failure.error instanceof BarbicanError ? failure.error : handleRequestError.call(handler, failure);
   };
+
+  // A transaction opens the adapter's pool even if the client has sent nothing, and then Prisma knows of none to close.
+  const { $disconnect } = client;
+  client.$disconnect = () => $disconnect.call(client).then(dispose);
 
   const original = client.$transaction;
   client.$transaction = function (work, options) {

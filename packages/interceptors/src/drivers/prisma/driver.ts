@@ -53,7 +53,7 @@ export function prismaDriver<Factory extends { readonly adapterName: string; con
         'Write prismaDriver(adapter, (adapter) => new PrismaClient({ adapter })).',
       );
     }
-    manageClient(client, router);
+    manageClient(client, router, () => shared.dispose());
     return client;
   });
   return { ...driver, classify: (error) => driver.classify(error) ?? conflictIn(error) };
@@ -108,13 +108,16 @@ async function managedAdapter(
       const isImplicit = router.current !== undefined && !isAwaited();
       await begin(connection, level?.toLowerCase() as Isolation | undefined);
       const control = transactionControl(connection);
-      if (!isImplicit) return { ...statementsOn(connection), ...control };
+      // The clients of a transaction and of its savepoints share this one object. The router is tied to the transaction,
+      // so a statement runs in a savepoint only if it comes from that savepoint's callback.
+      const tied = connection.router;
+      if (!isImplicit) return { ...statementsOn(tied), ...control };
 
       // Prisma wraps some operations in a transaction on one database and not on another. The savepoint keeps such an
       // operation whole, but a statement that fails in it counts against the caller's transaction, as it would without.
       const failures: unknown[] = [];
       const send: Sender['send'] = (statement, sql) =>
-        connection.send(statement, sql).catch((error) => {
+        tied.send(statement, sql).catch((error) => {
           failures.push(error);
           throw error;
         });
