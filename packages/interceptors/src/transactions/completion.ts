@@ -64,6 +64,7 @@ export async function completeSavepoint<T>(
     }
   }
   if (!state.abandoned) {
+    if (state.holdsOuterWrites) parent.doom('it wrote while a savepoint was open, and that savepoint was rolled back');
     // A transaction that the database has ended has no savepoints left, and its end will say so.
     const rollback = await rollBack(state, async () => state.endedBy ?? (await rollBackToSavepoint(state)));
     if (!state.abandoned) {

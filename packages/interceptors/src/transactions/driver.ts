@@ -65,9 +65,11 @@ export interface StatementRouter<Client> {
    * `sql` is its text, for the driver's `screen`.
    */
   send<T>(statement: (client: Client) => Promise<T>, sql?: string): Promise<T>;
-  /** Runs `work` as a `nested` call, for the library's own `transaction()`. The router given to it is tied to that call. */
+  /** Runs `work` as a `nested` call, for the library's own `transaction()`. The router given to it is tied to that call.
+   * Set `manual` if the user begins and ends it with separate calls, so that the code between them is not inside `work`.
+   */
   transaction<T>(
     work: (router: StatementRouter<Client>, transaction: Transaction) => Promise<T>,
-    mode?: TransactionMode,
+    mode?: TransactionMode & { readonly manual?: boolean },
   ): Promise<T>;
 }

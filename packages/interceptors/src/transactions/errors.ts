@@ -67,7 +67,7 @@ export function savepointTimeout(call: string, ms: number): BarbicanError {
   return new BarbicanError(
     'ACQUIRE_TIMEOUT',
     `work in the transaction of ${call} waited ${ms} ms for a savepoint to end.\n` +
-      "  A 'nested' call must not await the enclosing transaction's other work, which waits for it. If it is only slow, raise acquireTimeoutMs.",
+      "  Do not await the enclosing transaction's work, or a second savepoint, while a savepoint is open. If the savepoint is only slow, raise acquireTimeoutMs.",
   );
 }
 

@@ -4,7 +4,7 @@ import type { Connections } from './connections';
 import { contextOf, type TransactionContext } from './context';
 import type { StatementRouter } from './driver';
 import { transactionRules, type CallRequest } from './options';
-import type { Transaction, TransactionMode } from './transaction';
+import type { Transaction } from './transaction';
 import { promised } from './waiting';
 
 /** What a router needs of its database. */
@@ -33,11 +33,15 @@ export function createRouter(database: Destination, tiedTo?: Call): StatementRou
         const from = context();
         return from?.call ? from.call.send(statement, sql) : database.connections.borrow(from, statement, sql);
       }),
-    async transaction(work, mode?: TransactionMode) {
+    async transaction(work, { manual = false, ...mode } = {}) {
       const name = `${database.name}.transaction()`;
       const given = { ...mode, propagation: 'nested' as const };
       const options = readOptions(given, transactionRules, name, 'INVALID_ARGUMENT');
-      return database.run({ name, options, work: (call) => work(createRouter(database, call), call!) }, context());
+      const inside = (call: Call | undefined) => {
+        call!.state.manual = manual;
+        return work(createRouter(database, call), call!);
+      };
+      return database.run({ name, options, work: inside }, context());
     },
   };
 }

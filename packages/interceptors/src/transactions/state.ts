@@ -1,6 +1,7 @@
 import type { DriverSession, TransactionDriver } from './driver';
 import * as errors from './errors';
 import { Hooks } from './hooks';
+import { onlyReads } from './sql-text';
 import type { StatementQueue } from './statement-queue';
 import type { TransactionMode } from './transaction';
 import { failed, microtasks, resultOf, unwrap, type Failure } from './waiting';
@@ -34,6 +35,10 @@ export class TransactionState {
   rollbackRequested = false;
   /** Whether the call that began it has returned, so that its end waits for nothing but the database. */
   ending = false;
+  /** Whether the user ends it with a call of their own. Their code may await the enclosing transaction's statements first. */
+  manual = false;
+  /** Whether it holds writes of the enclosing transaction, which its rollback would undo. */
+  holdsOuterWrites = false;
   /** Whether the enclosing transaction or savepoint ended first. It has then lost its place in the queue. */
   abandoned = false;
   /** The first thing that ruled out a commit for good. */
@@ -80,6 +85,11 @@ export class TransactionState {
     return cause === undefined ? undefined : { because: 'the database had ended the transaction', cause };
   }
 
+  /** Whether it has closed, and has finished waiting for its statements. */
+  get ended(): boolean {
+    return this.status === 'closed';
+  }
+
   readonly closedError = (): Error => errors.transactionClosed(this.name, this.interruption?.error);
 
   assertOpen(): void {
@@ -93,6 +103,11 @@ export class TransactionState {
   send<T>(statement: (client: unknown) => Promise<T>, sql: string | undefined): Promise<T> {
     if (this.status === 'draining') this.doom('it returned in the middle of work that it had not awaited');
     this.assertOpen();
+    const { child } = this;
+    if (child?.manual && child.open) {
+      if (!onlyReads(sql)) child.holdsOuterWrites = child.touched = true;
+      return child.send(statement, sql);
+    }
     const { driver, session } = this.checkout;
     return this.enqueue(sql, () =>
       sql !== undefined && driver.screen?.(sql, true) ? this.runWatched(statement) : statement(session.client),

@@ -1,6 +1,7 @@
 import { hooks } from './conformance/hooks';
 import { libraryTransactions } from './conformance/library-transactions';
 import { lifetimes } from './conformance/lifetimes';
+import { manualTransactions } from './conformance/manual-transactions';
 import { options } from './conformance/options';
 import { outcomes } from './conformance/outcomes';
 import { pgliteAlone } from './conformance/pglite';
@@ -27,6 +28,7 @@ describePairs(Object.keys(databases), (name, database) => {
   else describe('the only connection', () => onlyConnection(stage));
   if (database.pooled) describe('faults of a server', () => serverFaults(stage));
   if (stage.library.transaction) describe("the library's own transaction()", () => libraryTransactions(stage));
+  if (stage.library.begin) describe('a transaction with no callback', () => manualTransactions(stage));
   if (stage.library.stream && stage.library.noStreamsOn !== database.name) describe('streams', () => streams(stage));
   if (name === 'pglite') describe("PGlite's own ways", () => pgliteAlone(stage));
 });

@@ -37,6 +37,16 @@ for (const name of ['postgres', 'mysql', 'sqlite']) {
       expect((await failureOf(db.transaction(() => write('a'), { readOnly: true }))).message).toMatch(/read.?only/i);
     });
 
+    it('serves a transaction while its own savepoint, which has no callback, is open', async () => {
+      const { db, write, stored } = stage();
+      const outer = await db.transaction();
+      const inner = await outer.transaction();
+      await write('a', outer);
+      await inner.commit();
+      await outer.commit();
+      expect(await stored()).toEqual(['a']);
+    });
+
     it('runs migrations, whose DDL is in a transaction', async () => {
       const { db } = stage();
       const migrationSource = {
@@ -59,7 +69,23 @@ for (const name of ['postgres', 'mysql', 'sqlite']) {
       expect(knexDriver(db)).toBe(driver);
     });
 
-    if (name === 'sqlite') return;
+    if (name === 'sqlite') {
+      it('refuses to rebuild a table in a transaction if that would delete the rows which refer to it', async () => {
+        const { run, db } = stage();
+        await db.raw('PRAGMA foreign_keys = ON');
+        await db.raw('CREATE TABLE parents (id int PRIMARY KEY, a text, b text)');
+        await db.raw('CREATE TABLE children (parent int REFERENCES parents (id) ON DELETE CASCADE, a text)');
+        await db('parents').insert({ id: 1 });
+        await db('children').insert({ parent: 1 });
+        const drop = (handle, table) => handle.schema.alterTable(table, (altered) => altered.dropColumn('a'));
+        expect(await codeOf(run(() => drop(db, 'parents')))).toBe('UNSUPPORTED_OPERATION');
+        expect(await codeOf(db.transaction((trx) => drop(trx, 'parents')))).toBe('UNSUPPORTED_OPERATION');
+        await run(() => drop(db, 'children'));
+        await drop(db, 'parents');
+        expect([await db('parents'), await db('children')]).toEqual([[{ id: 1, b: null }], [{ parent: 1 }]]);
+      });
+      return;
+    }
 
     it('cancels a statement at its own timeout, and streams', async () => {
       const { db, write } = stage({ pool: { max: 1 } });

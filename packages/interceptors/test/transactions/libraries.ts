@@ -16,7 +16,7 @@ const onPool = (entry) => (database, poolOptions, config) => {
 
 const everywhere = ['postgres', 'mysql', 'sqlite'];
 
-/** Each library's own way to run SQL, to insert a note, and to begin a transaction. */
+/** Each library's own way to run SQL, to insert a note, and to begin a transaction. A `builder` runs only once awaited. */
 export const libraries = {
   pg: {
     on: ['postgres'],
@@ -61,6 +61,7 @@ export const libraries = {
       return result.rows ?? result[0];
     },
     write: (db, note, database) => db.insert(notesTable(database)).values({ text: note }).execute(),
+    builder: (db, note, database) => db.insert(notesTable(database)).values({ text: note }),
     transaction: (db, work) => db.transaction(work),
   },
   knex: {
@@ -71,7 +72,12 @@ export const libraries = {
       return { postgres: result.rows, mysql: result[0], sqlite: result }[database];
     },
     write: async (db, note) => db('notes').insert({ text: note }),
+    builder: (db, note) => db('notes').insert({ text: note }),
     transaction: (db, work) => db.transaction(work),
+    async begin(db) {
+      const handle = await db.transaction();
+      return { handle, commit: handle.commit, rollback: handle.rollback };
+    },
     stream: (db) => db('notes').orderBy('text').stream({ batchSize: 2 }),
   },
   typeorm: {
@@ -80,6 +86,12 @@ export const libraries = {
     query: (db, sql) => db.query(sql),
     write: (db, note) => db.getRepository('Note').insert({ text: note }),
     transaction: (db, work) => db.transaction(work),
+    async begin(db) {
+      const runner = db.createQueryRunner();
+      await runner.startTransaction();
+      const [commit, rollback] = [() => runner.commitTransaction(), () => runner.rollbackTransaction()];
+      return { handle: runner.manager, commit, rollback };
+    },
     stream: (db) => db.createQueryBuilder().select('text').from('notes', 'notes').orderBy('text').stream(),
     noStreamsOn: 'sqlite',
   },
@@ -90,12 +102,13 @@ export const libraries = {
     query: async (db, sql) => (/^(SELECT|SHOW)/.test(sql) ? db.$queryRawUnsafe(sql) : db.$executeRawUnsafe(sql)),
     // One statement on every version and database, which `create` is not.
     write: async (db, note) => db.$executeRaw`INSERT INTO notes VALUES (${note})`,
+    builder: (db, note) => db.$executeRaw`INSERT INTO notes VALUES (${note})`,
     transaction: (db, work) => db.$transaction(work, { maxWait: 600_000, timeout: 600_000 }),
   },
 };
 
 /** `npm test` runs these pairs. `PAIRS=all`, or a pattern such as `PAIRS='knex on'`, chooses among them all. */
-const usual = /^(pg|pglite|mysql2|sql) on|^kysely on postgres|^drizzle on sqlite/;
+const usual = /^(pg|pglite|mysql2|sql) on|^kysely on postgres|^(drizzle|knex) on sqlite/;
 const { PAIRS } = process.env;
 const chosen = PAIRS ? new RegExp(PAIRS === 'all' ? '' : PAIRS) : usual;
 

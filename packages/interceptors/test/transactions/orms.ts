@@ -35,6 +35,7 @@ export function openTypeorm({ name, url, file }, { max = 10 } = {}, config = {})
       ? { type: 'better-sqlite3', database: file, driver: BetterSqlite() }
       : {
           type: name === 'mysql' ? 'mariadb' : name,
+          connectorPackage: 'mysql2',
           url,
           poolSize: max,
           driver: load(name === 'mysql' ? 'mysql2' : 'pg'),

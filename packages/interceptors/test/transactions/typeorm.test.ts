@@ -2,7 +2,8 @@ import { Container } from '@barbican/core';
 import { TransactionManager, transactions } from '@barbican/interceptors/transactions';
 import { typeormDriver } from '@barbican/interceptors/typeorm';
 import * as mysql2 from 'mysql2';
-import { DataSource, EntitySchema, QueryFailedError } from 'typeorm';
+import { AfterInsert, DataSource, Entity, EntitySchema, PrimaryColumn, QueryFailedError } from 'typeorm';
+import { manualTransactions } from './conformance/manual-transactions';
 import { describeOn } from './databases';
 import { isChosen } from './libraries';
 import { boom, codeOf, Db, failureOf, gate, swallow, useStage } from './stage';
@@ -50,6 +51,55 @@ for (const name of ['postgres', 'mysql', 'sqlite'].filter((each) => each !== 'my
         await runner.release();
       });
       expect(await stored()).toEqual(['kept']);
+    });
+
+    if (!isChosen('typeorm', name)) describe("a query runner's transaction", () => manualTransactions(stage));
+
+    it('loads the lazy relations of an entity after the transaction that found it has ended', async () => {
+      const Note = new EntitySchema({
+        name: 'Note',
+        tableName: 'notes',
+        columns: { text: { type: String, primary: true } },
+        relations: { same: { type: 'many-to-one', target: 'Note', lazy: true, joinColumn: { name: 'text' } } },
+      });
+      const { run, db, manager, query } = await stage({ config: { entities: [Note] } });
+      await query("INSERT INTO notes VALUES ('a')");
+      const find = (on) => on.findOneBy(Note, { text: 'a' });
+      const found = [await db.transaction(find), await run(() => find(db.manager))];
+      await run(async () => found.push(await (await db.transaction(find)).same));
+      await db.transaction(async (inner) => {
+        const note = await find(inner);
+        manager.current.afterCommit(async () => found.push(await note.same));
+      });
+      expect((await Promise.all(found.map((note) => note.same))).map(({ text }) => text)).toEqual(['a', 'a', 'a', 'a']);
+    });
+
+    it("lets an entity listener's repository join the transaction of a save", async () => {
+      @Entity('notes')
+      class Audited {
+        @PrimaryColumn(String) text;
+        @AfterInsert() async audit() {
+          await query(`INSERT INTO notes VALUES ('audit ${this.text}')`);
+          if (this.text === 'undone') throw boom;
+        }
+      }
+      const { db, query, stored } = await stage({ pool: { max: 1 }, config: { entities: [Audited] } });
+      const save = (text) => db.manager.save(db.manager.create(Audited, { text }));
+      await save('kept');
+      expect(await failureOf(save('undone'))).toBe(boom);
+      expect(await stored()).toEqual(['audit kept', 'kept']);
+    });
+
+    it("keeps one queryRunner.data for all of a transaction's events", async () => {
+      const { run, db, write } = await stage();
+      const seen = [];
+      db.subscribers.push({
+        afterInsert: ({ queryRunner: { data }, entity }) => void (data.saved = [...(data.saved ?? []), entity.text]),
+        afterTransactionCommit: ({ queryRunner }) => void seen.push({ ...queryRunner.data }),
+      });
+      await run(async () => (await write('a'), write('b')));
+      await db.transaction(async ({ queryRunner }) => void (queryRunner.data.user = 'ada'));
+      expect(seen).toEqual([{ saved: ['a', 'b'] }, { user: 'ada' }]);
     });
 
     it("applies the level of TypeORM's transaction()", async () => {
@@ -118,7 +168,24 @@ for (const name of ['postgres', 'mysql', 'sqlite'].filter((each) => each !== 'my
       expect(await codeOf(late)).toBe('TRANSACTION_CLOSED');
     });
 
-    if (name === 'sqlite') return;
+    if (name === 'sqlite') {
+      it("serves the reads of the code that began a runner's transaction, and has all other code wait", async () => {
+        const { db, write, stored } = await stage();
+        const count = () => db.getRepository('Note').count();
+        const begun = gate();
+        const outside = begun.opened.then(count);
+        const runner = db.createQueryRunner();
+        await runner.startTransaction();
+        await write('undone', runner.manager);
+        begun.open();
+        expect(await count()).toBe(1);
+        expect(await codeOf(write('refused'))).toBe('UNSUPPORTED_OPERATION');
+        await runner.rollbackTransaction();
+        await write('kept');
+        expect([await outside, await stored()]).toEqual([0, ['kept']]);
+      });
+      return;
+    }
 
     it('takes a pessimistic lock, and streams, in a managed transaction', async () => {
       const { run, db, write } = await stage();

@@ -13,6 +13,8 @@ interface KnexTransaction {
   readonly readOnly?: boolean;
   begin(): Promise<unknown>;
   savepoint(): Promise<unknown>;
+  commit(...args: unknown[]): Promise<unknown>;
+  release(...args: unknown[]): Promise<unknown>;
 }
 
 /** The methods of Knex's client that are replaced. They are not documented, so the driver checks for them. */
@@ -39,6 +41,7 @@ export function managedClient(
   routers: AttachedRouters<unknown>,
 ): typeof KnexClient {
   const connections = new WeakMap<KnexTransaction, VirtualConnection<unknown>>();
+  const commits = new WeakMap<VirtualConnection<unknown>, Promise<void>>();
 
   return class ManagedClient extends Base {
     override async acquireConnection(): Promise<object> {
@@ -61,11 +64,25 @@ export function managedClient(
       if (!router) return super.transaction(container, config, outer);
 
       const connection = new VirtualConnection(router);
-      // A container that returns no promise ends the transaction itself, so its result must stay as it is.
-      const inside: Container = (transactor) => connection.enter(() => container(transactor));
+      const manual = isPromiseResolver(container);
+      const inside: Container = (transactor) => {
+        const result = connection.enter(() => container(transactor));
+        // A query builder runs when it is awaited, which must be inside too. A container that returns no promise ends
+        // the transaction itself.
+        return isThenable(result) ? connection.run(() => result) : result;
+      };
       const transaction = super.transaction(inside, { ...config, connection }, outer);
       transaction.begin = transaction.savepoint = () =>
-        connection.begin({ isolation: transaction.isolationLevel, readOnly: transaction.readOnly || undefined });
+        connection.begin({
+          isolation: transaction.isolationLevel,
+          readOnly: transaction.readOnly || undefined,
+          manual,
+        });
+      // Knex reports a failed commit to whoever awaits the callback. With no callback, commit() itself must reject.
+      for (const method of manual ? (['commit', 'release'] as const) : []) {
+        const original = transaction[method].bind(transaction);
+        transaction[method] = (...args) => original(...args).then(() => commits.get(connection));
+      }
       connections.set(transaction, connection);
       return transaction;
     }
@@ -74,8 +91,15 @@ export function managedClient(
       if (!(connection instanceof VirtualConnection)) return super._query(connection, query);
       const ownStatement = query.method === undefined && connection.depth > 0 ? query.sql : '';
       if (/^ROLLBACK\b/.test(ownStatement)) return connection.rollback();
-      if (/^(?:COMMIT|RELEASE)\b/.test(ownStatement)) return connection.commit().finally(() => connection.rollback());
-      const statement = async (client: unknown) => super._query(client, query);
+      if (/^(?:COMMIT|RELEASE)\b/.test(ownStatement)) {
+        const commit = connection.commit().finally(() => connection.rollback());
+        commits.set(connection, commit);
+        return commit;
+      }
+      const statement = async (client: unknown) => {
+        source.check?.(client, query.sql);
+        return super._query(client, query);
+      };
       return connection.send(query.cancelOnTimeout ? connection.cancellable(statement) : statement, query.sql);
     }
 
@@ -89,4 +113,13 @@ export function managedClient(
       });
     }
   };
+}
+
+function isThenable(value: unknown): boolean {
+  return typeof (value as Partial<PromiseLike<unknown>> | null | undefined)?.then === 'function';
+}
+
+/** `knex.transaction()` with no callback passes a promise's own `resolve` in its place. */
+function isPromiseResolver(container: Container): boolean {
+  return container.name === '' && String(container).includes('[native code]');
 }

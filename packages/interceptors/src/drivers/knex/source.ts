@@ -8,6 +8,7 @@ import { mysql } from '../sql/mysql';
 import { postgres } from '../sql/postgres';
 import { sqlite } from '../sql/sqlite';
 import { sqliteSession, type SqliteClient } from '../sqlite/source';
+import { refuseLossyRebuild } from './table-rebuild';
 
 /** A statement, as Knex passes it around. Those that a transaction sends for itself have no `method`. */
 export interface KnexQuery {
@@ -26,6 +27,8 @@ export interface KnexPool {
 }
 
 export interface KnexSource<Client> extends Source<Client> {
+  /** Throws for a statement that is not safe to run on `client` as things stand. */
+  check?(client: Client, sql: string): void;
   /** Without it, Knex's own way to stream is used, which reads all the rows at once. */
   rows?(router: StatementRouter<Client>, query: KnexQuery, batchSize: number | undefined): AsyncGenerator<unknown[]>;
 }
@@ -51,6 +54,7 @@ export const sources: Record<string, ((pool: KnexPool) => KnexSource<unknown>) |
   'better-sqlite3': (pool): KnexSource<SqliteClient> => ({
     dialect: sqlite,
     connect: sessions(pool, (client: SqliteClient, giveBack) => sqliteSession(client, () => giveBack(false))),
+    check: refuseLossyRebuild,
   }),
 };
 

@@ -43,7 +43,7 @@ export class VirtualConnection<Client> implements Pick<StatementRouter<Client>, 
     return this.router.send(statement, sql);
   }
 
-  begin(mode?: TransactionMode): Promise<void> {
+  begin(mode?: TransactionMode & { manual?: boolean }): Promise<void> {
     return new Promise((begun, refused) => {
       const hold = (router: StatementRouter<Client>) =>
         new Promise<void>((resolve, reject) => {

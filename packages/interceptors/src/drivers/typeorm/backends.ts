@@ -10,11 +10,13 @@ import { mysql } from '../sql/mysql';
 import { postgres } from '../sql/postgres';
 import { sqlite } from '../sql/sqlite';
 import { bindable, sqliteSource, type SqliteClient, type SqliteStatement } from '../sqlite/source';
+import { OnlyConnection } from './only-connection';
 
 type Sender<Client> = Pick<StatementRouter<Client>, 'send'>;
 
 /** How TypeORM speaks to one database. */
 export interface Backend<Client> extends Source<Client> {
+  readonly onlyConnection?: OnlyConnection;
   /** The members that make a query runner send through `sender`. */
   routing(sender: Sender<Client>): object;
   /** Without it, streams are left to TypeORM, which has none on that database. */
@@ -52,6 +54,7 @@ const onMysql = (dataSource: DataSource): Backend<MysqlClient> => ({
 
 const onSqlite = (dataSource: DataSource): Backend<SqliteClient> => ({
   dialect: sqlite,
+  onlyConnection: new OnlyConnection(),
   connect: () => sqliteSource('typeormDriver', internalsOf(dataSource).databaseConnection).connect(),
   routing: (sender) => ({ getStmt: (sql: string) => statementInItsTurn(sender, sql) }),
 });

@@ -2,11 +2,12 @@ import { AsyncLocalStorage } from 'node:async_hooks';
 import type { DataSource, EntityManager, QueryRunner } from 'typeorm';
 import { invalid } from '../../options';
 import type { StatementRouter, TransactionDriver } from '../../transactions/driver';
+import type { Transaction } from '../../transactions/transaction';
 import { AttachedRouters } from '../sql/attached-routers';
 import { sqlDriver, unsupportedVersion } from '../sql/dialect';
 import { backends, type Backend } from './backends';
-import { manageRunner, modeOf, routerOf } from './runner';
-import { announce, followsTransactions } from './subscribers';
+import { manageRunner, modeOf, releaseWith, routerOf } from './runner';
+import { announce, followsTransactions, shareData } from './subscribers';
 
 // One driver a data source, since the data source itself is the handle.
 const drivers = new WeakMap<DataSource, TransactionDriver<DataSource>>();
@@ -57,7 +58,8 @@ function createDriver(dataSource: DataSource): TransactionDriver<DataSource> {
       if (!dataSource.isInitialized) {
         throw invalid('the DataSource is not initialized.', 'Await dataSource.initialize() before using it.');
       }
-      const session = await backend.connect();
+      const arriving = backend.connect();
+      const session = await (backend.onlyConnection?.bounded(arriving) ?? arriving);
       const { begin } = session;
       if (configured) session.begin = (mode) => begin({ ...mode, isolation: mode.isolation ?? configured });
       return session;
@@ -96,7 +98,14 @@ function manage(dataSource: DataSource, backend: Backend<unknown>, routers: Atta
       const router = manager.queryRunner ? routerOf(manager.queryRunner) : ambientRouter();
       const [level, work] = typeof args[0] === 'string' ? args : [undefined, args[0]];
       if (!router || typeof work !== 'function') return original.apply(manager, args);
-      return router.transaction((tied) => work(runnerOn(tied).manager), modeOf(level as string | undefined));
+      const inside = (tied: StatementRouter<unknown>, transaction: Transaction) => {
+        const runner = runnerOn(tied);
+        if (manager.queryRunner) runner.data = manager.queryRunner.data;
+        shareData(runner, transaction);
+        releaseWith(runner, transaction);
+        return work(runner.manager);
+      };
+      return router.transaction(inside, modeOf(level as string | undefined));
     };
     return Object.assign(manager, { transaction });
   }

@@ -1,11 +1,12 @@
 import { BarbicanError } from '@barbican/core';
 import type { QueryRunner } from 'typeorm';
+import type { Call } from '../../transactions/call';
 import type { StatementRouter } from '../../transactions/driver';
-import type { Isolation, TransactionMode } from '../../transactions/transaction';
+import type { Isolation, Transaction, TransactionMode } from '../../transactions/transaction';
 import { rowStream } from '../sql/row-stream';
 import { VirtualConnection } from '../sql/virtual-connection';
 import type { Backend } from './backends';
-import { routedBroadcaster } from './subscribers';
+import { routeEvents, shareData } from './subscribers';
 
 const connections = new WeakMap<QueryRunner, VirtualConnection<unknown>>();
 
@@ -35,7 +36,12 @@ export function manageRunner(
       query.apply(runner, args as never).catch((error: { driverError?: unknown }) => {
         throw error.driverError instanceof BarbicanError ? error.driverError : error;
       }),
-    startTransaction: (level) => connection.begin(modeOf(level)),
+    async startTransaction(level) {
+      routeEvents(runner, connection);
+      if (!connection.router.current) backend.onlyConnection?.noteBegin(connection);
+      await connection.begin({ ...modeOf(level), manual: true });
+      shareData(runner, connection.router.current);
+    },
     commitTransaction: async () => (assertBegun(connection, 'commit'), connection.commit()),
     rollbackTransaction: async () => (assertBegun(connection, 'roll back'), connection.rollback()),
     async release() {
@@ -52,8 +58,17 @@ export function manageRunner(
   };
   // TypeORM asks this before it takes a lock, and before it begins a transaction for a save.
   Object.defineProperty(runner, 'isTransactionActive', { get: () => connection.router.current !== undefined });
-  if (hasSubscribers) Object.assign(runner, { broadcaster: routedBroadcaster(runner, connection) });
-  return Object.assign(runner, routed, backend.routing(connection));
+  if (hasSubscribers) routeEvents(runner, connection);
+  return Object.assign(runner, routed, backend.routing(backend.onlyConnection?.senderFor(connection) ?? connection));
+}
+
+/** An entity's lazy relations load through the runner that loaded the entity, until that runner has been released. */
+export function releaseWith(runner: QueryRunner, transaction: Transaction): void {
+  let released = false;
+  Object.defineProperty(runner, 'isReleased', {
+    get: () => released || (transaction as Call).state.ended,
+    set: (value) => (released = value),
+  });
 }
 
 function assertBegun(connection: VirtualConnection<unknown>, action: string): void {

@@ -34,6 +34,23 @@ export function libraryTransactions(stage) {
     expect(await stored()).toEqual(['outer']);
   });
 
+  if (stage.library.builder)
+    it('runs a builder that any callback or hook returns inside the transaction of that callback', async () => {
+      const { run, within, transaction, db, manager, stored } = await stage({ pool: { max: 1 } });
+      const builder = (note) => () => stage.library.builder(db, note, stage.database.name);
+      await transaction(builder('kept'));
+      await failureOf(transaction(() => (manager.current.beforeCommit(() => Promise.reject(boom)), builder('a')())));
+      const work = async () => {
+        await transaction(builder('own'));
+        await run(builder('joined'));
+        await within('nested', builder('nested'));
+        manager.current.beforeCommit(builder('hook'));
+        manager.current.beforeCommit(() => Promise.reject(boom));
+      };
+      expect(await failureOf(run(work))).toBe(boom);
+      expect(await stored()).toEqual(['kept']);
+    });
+
   it('keeps siblings apart', async () => {
     const { run, transaction, write, stored } = await stage();
     const sibling = (n) =>
