@@ -15,7 +15,9 @@ import { addAdvice, proxyWithAdvice } from './attachment';
 import type { InterceptOptions, Interceptor } from './interceptor';
 import { filterRules, invalid, readOptions, refuseSecondCore, typeName } from './options';
 
-/** An interceptor, or the dependency that gives one. An `optional` one that is missing is left out. */
+/**
+ * An interceptor, or a key or dependency that resolves to one. An `optional` one that is not registered is skipped.
+ */
 export type InterceptorSource = Interceptor | Dependency<Interceptor | undefined>;
 
 /** Interceptors, outermost first, singly or in arrays; then perhaps options. */
@@ -24,8 +26,16 @@ type InterceptArguments<T> =
   | readonly [...(InterceptorSource | readonly InterceptorSource[])[], InterceptOptions<T>];
 
 /**
- * Puts interceptors around every method of a class, or around one method, outermost first.
- * On a method they see `this.method()` calls too.
+ * Runs interceptors around every method of a class, or around one method. The first interceptor is the outermost. On a
+ * method, they also run for `this.method()` calls.
+ *
+ * @example
+ * ```ts
+ * @Intercept(Audit)
+ * class Orders {
+ *   find(id: number) {}
+ * }
+ * ```
  */
 export function Intercept(...interceptors: InterceptArguments<unknown>): OptionDecorator {
   const { sources, filter } = readArguments('@Intercept', interceptors);
@@ -35,7 +45,18 @@ export function Intercept(...interceptors: InterceptArguments<unknown>): OptionD
   });
 }
 
-/** An option that puts interceptors around a component's methods, outermost first, and outside its decorators. */
+/**
+ * A registration option that runs interceptors around a component's methods. The first interceptor is the outermost,
+ * and all of them run outside those that `@Intercept` adds.
+ *
+ * @example
+ * ```ts
+ * class Orders {
+ *   find(id: number) {}
+ * }
+ * container.register(Component.for(Orders).with(interceptedBy(Audit, { methods: ['find'] })));
+ * ```
+ */
 export function interceptedBy<T = unknown>(...interceptors: InterceptArguments<NoInfer<T>>): ComponentOption<T> {
   const { sources, filter } = readArguments('interceptedBy', interceptors);
   const advice = sources.map((source) => placeOption(behaviourOf(source), filter));
@@ -43,8 +64,14 @@ export function interceptedBy<T = unknown>(...interceptors: InterceptArguments<N
 }
 
 /**
- * An installer that puts interceptors around every component that passes `test`, registered before or after, and
- * outside all its others. It skips these interceptors, what they depend on, and values that are not objects.
+ * An installer that runs interceptors around every component that passes `test`, whenever that is registered. They run
+ * outside the component's other interceptors. It skips the interceptors themselves, their dependencies, aliases, and
+ * values that are not objects.
+ *
+ * @example
+ * ```ts
+ * container.install(interceptWhere((component) => component.label.endsWith('Service'), Audit));
+ * ```
  */
 export function interceptWhere(
   test: (component: ComponentInfo) => boolean,
@@ -80,7 +107,16 @@ export function interceptWhere(
   };
 }
 
-/** Puts interceptors around any object or function, outermost first, with no container. It reads no decorators. */
+/**
+ * Wraps any object or function in interceptors, without a container. The first interceptor is the outermost. Decorators
+ * on the target are ignored.
+ *
+ * @example
+ * ```ts
+ * const shout: Interceptor = { intercept: (invocation) => `${invocation.proceed()}!` };
+ * createProxy({ greet: () => 'Hello' }, [shout]).greet(); // 'Hello!'
+ * ```
+ */
 export function createProxy<T extends object>(
   target: T,
   interceptors: readonly Interceptor[],

@@ -20,8 +20,13 @@ import { shared } from './shared';
 const IsChildLogger = /* @__PURE__ */ shared('IsChildLogger', () => annotation<true>('childLogger'));
 
 /**
- * An installer that gives each consumer of `Logger`, `@Logged` included, `logger.child({ component })`.
- * For a logger that has no `child`, such as `console`, the field is added to each call instead.
+ * An installer that gives each consumer of `Logger`, including `@Logged`, the result of `logger.child({ component })`.
+ * If the logger has no `child` method, the field is added to each call instead.
+ *
+ * @example
+ * ```ts
+ * container.install(loggerPerComponent());
+ * ```
  */
 export function loggerPerComponent(): (container: Container) => void {
   if (arguments.length > 0) {

@@ -7,13 +7,24 @@ import { sharedToken } from './shared';
 
 /** A logger with pino's call shape: fields first, then the message. */
 export interface Logger {
+  /** Writes a line at debug level. */
   debug(fields: object, message?: string): void;
+  /** Writes a line at info level. */
   info(fields: object, message?: string): void;
+  /** Writes a warning. */
   warn(fields: object, message?: string): void;
+  /** Writes an error. */
   error(fields: object, message?: string): void;
 }
 
-/** Where `@Logged` and `logged` write. Register one: `Component.for(Logger).instance(pino())`. */
+/**
+ * The key of the logger that `@Logged` and `logged` write to. Register one yourself.
+ *
+ * @example
+ * ```ts
+ * container.register(Component.for(Logger).instance(console));
+ * ```
+ */
 export const Logger = /* @__PURE__ */ sharedToken<Logger>(
   'Logger',
   'Register one: container.register(Component.for(Logger).instance(pino())).',
@@ -21,7 +32,7 @@ export const Logger = /* @__PURE__ */ sharedToken<Logger>(
 
 const rules = { level: oneOf(['debug', 'info', 'warn', 'error']), args: aFlag, result: aFlag, ...filterRules };
 
-/** What is logged, and for which calls. */
+/** The options of `@Logged` and `logged`. */
 export interface LogOptions<T = unknown> extends InterceptOptions<T> {
   /** The level of calls that succeed. Default: `'info'`. Calls that fail are always errors. */
   readonly level?: 'debug' | 'info' | 'warn' | 'error';
@@ -31,13 +42,30 @@ export interface LogOptions<T = unknown> extends InterceptOptions<T> {
   readonly result?: boolean;
 }
 
-/** Logs each call of a class's methods, or of one method, once it has settled. */
+/**
+ * Logs each call of a class's methods, or of one method, with its duration and outcome. It writes to `Logger`.
+ *
+ * @example
+ * ```ts
+ * class Payments {
+ *   @Logged({ args: true })
+ *   async charge(cents: number) {}
+ * }
+ * ```
+ */
 export function Logged(options: LogOptions = {}): OptionDecorator {
   checkParentheses('@Logged', options, arguments.length);
   return aspectDecorator(logging(options), options);
 }
 
-/** An option that logs each call of a component's methods, once it has settled. */
+/**
+ * A registration option that logs each call of a component's methods, as `@Logged` does.
+ *
+ * @example
+ * ```ts
+ * container.register(Component.for(Payments).with(logged({ level: 'debug' })));
+ * ```
+ */
 export function logged<T = unknown>(options: LogOptions<NoInfer<T>> = {}): ComponentOption<T> {
   return aspectOption(logging(options), options);
 }

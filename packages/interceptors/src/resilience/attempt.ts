@@ -71,7 +71,7 @@ export class Attempt {
   supersede(): void {
     const error = new BarbicanError(
       'TRANSACTION_CLOSED',
-      'this work belongs to an attempt that its policy has repeated.',
+      'this work was cancelled, because its retry policy has begun another attempt.',
     );
     this.listen().abort(Object.assign(error, { superseded: true }));
   }

@@ -2,8 +2,9 @@ import type { Invocation } from '../interceptor';
 import { onAbort } from './abort';
 import { Attempt, reportsCommit, tracking, type AttemptTracker, type PolicyCall } from './attempt';
 
-/** The part of a cockatiel policy that is used here. Every one of them fits. */
+/** A policy, such as a retry or a timeout. Every cockatiel policy has this shape. */
 export interface ResiliencePolicy {
+  /** Calls `attempt` as often as the policy allows. Aborting `signal` makes the policy give up. */
   execute(attempt: (context: { signal: AbortSignal }) => unknown, signal?: AbortSignal): Promise<unknown>;
 }
 

@@ -6,7 +6,7 @@ import { execute, type ResiliencePolicy } from './execute';
 
 export type { ResiliencePolicy };
 
-/** How a policy meets a method, and which calls it covers. */
+/** The options of `@Resilient` and `resilient`. */
 export interface ResilienceOptions<T = unknown> extends InterceptOptions<T> {
   /**
    * The position, from 0, of the method's `AbortSignal` parameter. Each attempt gets the policy's signal there, so a
@@ -24,8 +24,16 @@ const rules: Record<keyof ResilienceOptions, Rule> = {
 };
 
 /**
- * Runs each call of a class's methods, or of one method, under a cockatiel policy, or the one that a dependency gives.
- * Such a method always returns a promise.
+ * Runs each call of a class's methods, or of one method, under a cockatiel policy. `policy` may also be the key of one.
+ * The method then always returns a promise. Write it above `@Transactional`.
+ *
+ * @example
+ * ```ts
+ * class Rates {
+ *   @Resilient(retry(handleAll, { maxAttempts: 3 }))
+ *   async fetch(currency: string) {}
+ * }
+ * ```
  */
 export function Resilient(
   policy: ResiliencePolicy | Dependency<ResiliencePolicy>,
@@ -35,8 +43,12 @@ export function Resilient(
 }
 
 /**
- * An option that runs each call of a component's methods under a cockatiel policy, or the one that a dependency gives.
- * Such a method always returns a promise.
+ * A registration option that runs each call of a component's methods under a policy, as `@Resilient` does.
+ *
+ * @example
+ * ```ts
+ * container.register(Component.for(Rates).with(resilient(retry(handleAll, { maxAttempts: 3 }))));
+ * ```
  */
 export function resilient<T = unknown>(
   policy: ResiliencePolicy | Dependency<ResiliencePolicy>,

@@ -6,12 +6,13 @@ import { checkParentheses, filterRules, invalid, readOptions, typeName, type Rul
 import { observe } from '../outcome';
 import { checkApiVersion, globalTracer } from './provider';
 
-/** What spans look like, and for which calls. */
+/** The options of `@Traced` and `traced`. */
 export interface TraceOptions<T = unknown> extends InterceptOptions<T> {
   /** A tracer, or the dependency that gives one. Default: one from the global provider. */
   readonly tracer?: Tracer | Dependency<Tracer>;
   /** The spans' name. Default: `Component.method`. */
   readonly name?: string;
+  /** The kind of each span. Default: `SpanKind.INTERNAL`. */
   readonly kind?: SpanKind;
   /** Added to every span. */
   readonly attributes?: Attributes;
@@ -28,13 +29,30 @@ const rules: Record<keyof TraceOptions, Rule> = {
   ...filterRules,
 };
 
-/** Runs each call of a class's methods, or of one method, in an OpenTelemetry span. */
+/**
+ * Runs each call of a class's methods, or of one method, in an OpenTelemetry span.
+ *
+ * @example
+ * ```ts
+ * class Checkout {
+ *   @Traced({ attributes: { provider: 'card' } })
+ *   async pay() {}
+ * }
+ * ```
+ */
 export function Traced(options: TraceOptions = {}): OptionDecorator {
   checkParentheses('@Traced', options, arguments.length);
   return aspectDecorator(tracing(options), options);
 }
 
-/** An option that runs each call of a component's methods in an OpenTelemetry span. */
+/**
+ * A registration option that runs each call of a component's methods in a span, as `@Traced` does.
+ *
+ * @example
+ * ```ts
+ * container.register(Component.for(Checkout).with(traced()));
+ * ```
+ */
 export function traced<T = unknown>(options: TraceOptions<NoInfer<T>> = {}): ComponentOption<T> {
   return aspectOption(tracing(options), options);
 }

@@ -19,13 +19,14 @@ export interface TransactionDriver<Connection, Client = unknown> {
    */
   connect(mode?: TransactionMode): Promise<DriverSession<Client>>;
   /**
-   * Sees the text of a statement before it is sent, and throws if it would end the managed transaction or leave one
-   * open. Gives `true` for one that may be sent, but could still do so, such as the call of a procedure.
+   * Checks the text of a statement before it is sent. It throws if the statement would end the managed transaction or
+   * leave one open. It returns `true` if the statement is allowed but may commit by itself, as a stored procedure may.
    */
   screen?(sql: string, inTransaction: boolean): boolean;
   /**
-   * What an error says. `'refused'`: the database answered, and the statement had no effect. `'conflict'`: the same,
-   * and a second try may succeed. `undefined`: anything else, such as a lost connection.
+   * Says what an error means. `'refused'` means that the statement had no effect and the connection is fine.
+   * `'conflict'` means the same, and that a retry may succeed. Return `undefined` for anything else, such as a lost
+   * connection.
    */
   classify(error: unknown): 'refused' | 'conflict' | undefined;
   /** Whether there is only one connection, so that asking for a second must fail instead of waiting. */
@@ -38,35 +39,42 @@ export interface TransactionDriver<Connection, Client = unknown> {
 
 /** One checked-out connection. Apart from `cancel` and `release`, it is asked to do one thing at a time. */
 export interface DriverSession<Client = unknown> {
+  /** The library's own connection. Each statement that the router runs is given it. */
   readonly client: Client;
   /** The error with which the connection was lost, once it has been. No statement is sent after that. */
   readonly lostBy?: unknown;
   /** Whether the database rolled back the whole transaction when a statement failed with `error`. */
   endsTransaction?(error: unknown): boolean;
+  /** Begins a transaction in `mode`. */
   begin(mode: TransactionMode): Promise<unknown>;
-  /** Gives `false` if the database has rolled back instead. */
+  /** Commits. It resolves to `false` if the database rolled back instead. */
   commit(): Promise<boolean>;
-  /** Also called after a commit that was refused. */
+  /** Rolls back. It is also called after a commit that the database refused. */
   rollback(): Promise<unknown>;
   /** Runs the standard `SAVEPOINT`, `RELEASE SAVEPOINT` or `ROLLBACK TO SAVEPOINT` statement. */
   execute(sql: string): Promise<unknown>;
   /** Asks the database to stop the statement that is running, and settles once it has been asked. */
   cancel?(): Promise<unknown>;
-  /** Gives the connection back. Called once; must not throw. A `suspect` one may be dead, busy or in a transaction. */
+  /**
+   * Returns the connection to its pool. It is called once, and must not throw. Close a `suspect` connection, which may
+   * be dead, busy or still in a transaction.
+   */
   release(suspect: boolean): void;
 }
 
-/** How a driver's handle reaches the right connection. */
+/** Sends the statements of a driver's handle to the right connection. */
 export interface StatementRouter<Client> {
   /** The transaction that a statement would run in now, if there is one. */
   readonly current?: Transaction | undefined;
   /**
-   * Runs one statement: in its turn in the caller's transaction if there is one, else on a connection of its own.
-   * `sql` is its text, for the driver's `screen`.
+   * Runs one statement in the caller's transaction, or on a pooled connection if there is none. `sql` is its text,
+   * which the driver's `screen` checks.
    */
   send<T>(statement: (client: Client) => Promise<T>, sql?: string): Promise<T>;
-  /** Runs `work` as a `nested` call, for the library's own `transaction()`. The router given to it is tied to that call.
-   * Set `manual` if the user begins and ends it with separate calls, so that the code between them is not inside `work`.
+  /**
+   * Runs `work` as a `nested` call, for the library's own `transaction()`. The router that `work` is given sends to
+   * that call from anywhere. Set `manual` if the user begins and ends the transaction with separate calls. The
+   * enclosing transaction's statements then run inside it, instead of waiting for it.
    */
   transaction<T>(
     work: (router: StatementRouter<Client>, transaction: Transaction) => Promise<T>,

@@ -10,7 +10,7 @@ export interface RollbackReason {
 export function unexpectedRollback(call: string, reason: RollbackReason, errors: unknown[]): BarbicanError {
   return new BarbicanError(
     'UNEXPECTED_ROLLBACK',
-    `the work of ${call} was rolled back, because ${reason.because}.\n` +
+    `${call} was rolled back, because ${reason.because}.\n` +
       "  Await all of a transaction's work. To carry on after a step that may fail, give that step propagation 'nested'.",
     { cause: reason.cause, errors },
   );
@@ -19,7 +19,7 @@ export function unexpectedRollback(call: string, reason: RollbackReason, errors:
 export function transactionClosed(call: string, cause?: unknown): BarbicanError {
   return new BarbicanError(
     'TRANSACTION_CLOSED',
-    `the transaction of ${call} has ended, and this work outlived it.\n` +
+    `the transaction of ${call} had already ended when this work ran.\n` +
       "  Await the work, register it with afterCommit(), or give it propagation 'requiresNew' or 'notSupported'.",
     { cause },
   );
@@ -44,7 +44,7 @@ export function incompatibleTransaction(call: string, needs: string, owner: stri
   return new BarbicanError(
     'INCOMPATIBLE_TRANSACTION',
     `${call} needs a ${needs} transaction, and that of ${owner} is ${has}.\n` +
-      `  Ask for the same in ${owner}, or give ${call} propagation 'requiresNew'.`,
+      `  Give ${owner} the same option, or give ${call} propagation 'requiresNew'.`,
   );
 }
 
@@ -75,7 +75,7 @@ export function singleConnection(database: string, owner: string): BarbicanError
   return new BarbicanError(
     'UNSUPPORTED_OPERATION',
     `${database} has only one connection, and the transaction of ${owner} holds it.\n` +
-      "  'requiresNew' cannot begin inside a transaction here, nor 'notSupported' query. Use 'nested' or afterCommit().",
+      "  Work under 'requiresNew' or 'notSupported' needs a second one. Use 'nested' or afterCommit() instead.",
   );
 }
 
@@ -100,7 +100,7 @@ export function endedByStatement(call: string, cause: unknown): BarbicanError {
 export function afterCommitFailed(call: string, errors: unknown[]): BarbicanError {
   return new BarbicanError(
     'AFTER_COMMIT_FAILED',
-    `an afterCommit hook of ${call} failed.\n  The commit stands: do not repeat the call.`,
+    `an afterCommit hook of ${call} failed.\n  The transaction has committed, so do not repeat the call.`,
     { cause: errors[0], errors },
   );
 }

@@ -17,11 +17,17 @@ export interface TransactionsSettings<Connection> {
   readonly driver: TransactionDriver<NoInfer<Connection>> | Key<TransactionDriver<NoInfer<Connection>>>;
   /** A second driver of the same kind, or the key of one. Transactions that begin as `readOnly` use it. */
   readonly replica?: TransactionsSettings<Connection>['driver'];
-  /** Awaited inside each new transaction, before its work and in its caller's context. If it throws, that rolls back. */
+  /**
+   * Runs inside each new transaction, before its work, in its caller's async context. If it throws, the transaction
+   * rolls back.
+   */
   readonly onBegin?: (connection: NoInfer<Connection>) => unknown;
   /** The longest wait for a connection, for a savepoint to end, or for open transactions at disposal. Default: 30 s. */
   readonly acquireTimeoutMs?: number;
-  /** Receives what an `afterRollback` hook or `rollbackOn` throws, since the caller gets the first error. Default: `console.error`. */
+  /**
+   * Receives what an `afterRollback` hook or `rollbackOn` throws, because the caller gets the original error. Default:
+   * `console.error`.
+   */
   readonly onError?: (error: unknown) => unknown;
 }
 
@@ -51,8 +57,14 @@ export function transactionsOf(connection: Key): Token<Database> {
 }
 
 /**
- * An installer that registers `connection`, a handle whose statements run in the caller's transaction, and the
- * `TransactionManager`. Install it once for each database. It never closes the pool.
+ * An installer that registers the `TransactionManager` and a database handle. Statements sent through the handle run in
+ * the caller's transaction. Install it once for each database. It never closes the pool.
+ *
+ * @example
+ * ```ts
+ * const Db = token<PgConnection>('Db');
+ * container.install(transactions({ connection: Db, driver: pgDriver(pool) }));
+ * ```
  */
 export function transactions<Connection>(settings: TransactionsSettings<Connection>): (container: Container) => void {
   const {

@@ -7,17 +7,28 @@ import { assertHook } from './hooks';
 import { runRules, type RunOptions } from './options';
 import type { Transaction } from './transaction';
 
-/** Runs functions in transactions, and reaches the current one. `transactions()` registers it. */
+/** Runs functions in transactions, and gives access to the current transaction. `transactions()` registers it. */
 export interface TransactionManager {
   /** The transaction of the innermost transactional call, if there is one. */
   readonly current: Transaction | undefined;
   /** Runs `work` as if it were a `@Transactional(options)` method. */
   run<T>(work: () => T | PromiseLike<T>, options?: RunOptions): Promise<T>;
-  /** Has `hook` run once the current transaction has committed. With no transaction, it runs `hook` now. */
+  /** Runs `hook` after the current transaction has committed. If there is no transaction, it runs `hook` now. */
   afterCommit(hook: () => unknown): Promise<void>;
 }
 
-/** The key of the transaction manager. */
+/**
+ * The key of the transaction manager.
+ *
+ * @example
+ * ```ts
+ * const manager = container.resolve(TransactionManager);
+ * await manager.run(async () => {
+ *   await db.query('DELETE FROM carts');
+ *   await manager.afterCommit(() => console.log('stored'));
+ * });
+ * ```
+ */
 export const TransactionManager: Token<TransactionManager> = sharedToken(
   'TransactionManager',
   'Add container.install(transactions({ connection, driver })).',

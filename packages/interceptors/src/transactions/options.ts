@@ -5,7 +5,7 @@ import { isolationLevels, type TransactionMode } from './transaction';
 
 const propagations = ['required', 'requiresNew', 'nested', 'supports', 'notSupported', 'mandatory', 'never'] as const;
 
-/** What a call does about its caller's transaction. */
+/** Whether a call joins its caller's transaction, begins its own, opens a savepoint or runs with none. */
 export type Propagation = (typeof propagations)[number];
 
 /** The options of `@Transactional`, `transactional` and `TransactionManager.run`. */
@@ -14,9 +14,14 @@ export interface TransactionOptions extends TransactionMode {
   readonly propagation?: Propagation;
   /** How long each attempt may run before it is rolled back with `TRANSACTION_TIMEOUT`. */
   readonly timeoutMs?: number;
-  /** Return `false` to keep the work in spite of `error`, which still reaches the caller. */
+  /**
+   * Return `false` to commit in spite of `error`. The caller still gets the error. Default: every error rolls back.
+   */
   readonly rollbackOn?: (error: unknown) => boolean;
-  /** How many more times a call that began the transaction runs after a serialization failure or deadlock. Default: 0. */
+  /**
+   * How many times to run the call again after a serialization failure or deadlock. Only the call that began the
+   * transaction is retried. Default: 0.
+   */
   readonly retries?: number;
   /** The `connection` of the database to use. Default: the one installed first. */
   readonly connection?: Key;

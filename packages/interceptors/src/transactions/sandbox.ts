@@ -9,7 +9,7 @@ import { resultOf, within } from './waiting';
 
 /** A driver whose work is never stored. See {@link sandboxed}. */
 export interface Sandbox<Connection> extends TransactionDriver<Connection> {
-  /** Undoes all the work so far, and frees the connection. The next statement starts afresh. */
+  /** Undoes all the work so far, and frees the connection. Call it after each test. */
   reset(): Promise<void>;
 }
 
@@ -17,8 +17,16 @@ export interface Sandbox<Connection> extends TransactionDriver<Connection> {
 const rollbackTimeoutMs = 5000;
 
 /**
- * For tests: wraps a driver so that everything runs on one connection, inside one outer transaction. Each transaction
- * is a savepoint that commits, rolls back and runs its hooks as usual.
+ * Wraps a driver for tests, so that nothing is stored. Everything runs on one connection, inside one outer transaction.
+ * Each transaction becomes a savepoint that commits, rolls back and runs its hooks as usual.
+ *
+ * @example
+ * ```ts
+ * const Db = token<PgConnection>('Db');
+ * const sandbox = sandboxed(pgDriver(pool));
+ * container.install(transactions({ connection: Db, driver: sandbox }));
+ * afterEach(() => sandbox.reset());
+ * ```
  */
 export function sandboxed<Connection>(driver: TransactionDriver<Connection>): Sandbox<Connection> {
   if (!isDriver(driver)) throw invalid('sandboxed() takes a driver.', 'Call sandboxed(pgDriver(pool)).');

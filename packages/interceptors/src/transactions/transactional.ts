@@ -10,8 +10,16 @@ import { transactionRules, type TransactionOptions } from './options';
 const rules = { ...transactionRules, ...filterRules };
 
 /**
- * Runs a method, or every method of a class, in a transaction. The method then always returns a promise.
- * A method's own decorator replaces that of its class.
+ * Runs a method, or every method of a class, in a transaction. It commits when the method returns, and rolls back when
+ * the method throws. The method always returns a promise. A method's own decorator replaces that of its class.
+ *
+ * @example
+ * ```ts
+ * class Accounts {
+ *   @Transactional({ isolation: 'serializable', retries: 3 })
+ *   async move(from: string, to: string, amount: number) {}
+ * }
+ * ```
  */
 export function Transactional(options: TransactionOptions & InterceptOptions = {}): OptionDecorator {
   checkParentheses('@Transactional', options, arguments.length);
@@ -19,12 +27,22 @@ export function Transactional(options: TransactionOptions & InterceptOptions = {
   return aspectDecorator(aspectOf(rest), { methods, selfCalls });
 }
 
-/** Runs the named methods of a component in transactions, as `@Transactional` does. */
+/**
+ * A registration option that runs the named methods of a component in transactions, as `@Transactional` does.
+ *
+ * @example
+ * ```ts
+ * class Orders {
+ *   async place() {}
+ * }
+ * container.register(Component.for(Orders).with(transactional(['place'], { timeoutMs: 5000 })));
+ * ```
+ */
 export function transactional<T>(
   methods: readonly MethodName<T>[] | undefined,
   options?: TransactionOptions & Omit<InterceptOptions, 'methods'>,
 ): ComponentOption<T>;
-/** Runs every method of a component in transactions, or those in `options.methods`. */
+/** A registration option that runs every method of a component in transactions, or those in `options.methods`. */
 export function transactional<T>(options?: TransactionOptions & InterceptOptions<T>): ComponentOption<T>;
 export function transactional(first?: unknown, second?: unknown): ComponentOption {
   const listed = first === undefined || Array.isArray(first);

@@ -23,17 +23,25 @@ const rules: Record<string, Rule> = {
   logger: [(logger) => typeof logger === 'boolean' || 'logQuery' in Object(logger), 'a boolean or a Drizzle logger'],
 };
 
-/** Transactions for Drizzle on a mysql2 pool. The handle is the database that `drizzle(pool, config)` would give. */
+/**
+ * Makes a transaction driver for Drizzle on a mysql2 pool. Its handle is a Drizzle database made with `config`.
+ *
+ * @example
+ * ```ts
+ * const Db = token<MySql2Database<typeof schema>>('Db');
+ * container.install(transactions({ connection: Db, driver: drizzleDriver(pool, { schema }) }));
+ * ```
+ */
 export function drizzleDriver<TSchema extends Schema = Record<string, never>>(
   pool: { getConnection(...args: never[]): unknown },
   config?: Config<TSchema> & { mode?: 'default' | 'planetscale' },
 ): TransactionDriver<MySql2Database<TSchema>>;
-/** Transactions for Drizzle on an SQLite database. The handle is the async database of `drizzle-orm/sqlite-proxy`. */
+/** Makes a transaction driver for Drizzle on an SQLite database. Its handle is the async one of `sqlite-proxy`. */
 export function drizzleDriver<TSchema extends Schema = Record<string, never>>(
   database: { prepare(sql: string): unknown },
   config?: Config<TSchema>,
 ): TransactionDriver<SqliteRemoteDatabase<TSchema>>;
-/** Transactions for Drizzle on a pg `Pool`. The handle is the database that `drizzle(pool, config)` would give. */
+/** Makes a transaction driver for Drizzle on a pg `Pool`. Its handle is a Drizzle database made with `config`. */
 export function drizzleDriver<TSchema extends Schema = Record<string, never>>(
   pool: { readonly totalCount: number },
   config?: Config<TSchema>,

@@ -10,8 +10,15 @@ import { sources } from './source';
 const drivers = new WeakMap<object, TransactionDriver<unknown>>();
 
 /**
- * Transactions for Knex on its `pg`, `mysql2` or `better-sqlite3` client. The handle is `knex` itself, which follows
- * transactions from the time that the container first makes the handle until the container is disposed.
+ * Makes a transaction driver for Knex on its `pg`, `mysql2` or `better-sqlite3` client. Its handle is `knex` itself,
+ * which follows transactions from when the container first resolves the handle until the container is disposed.
+ *
+ * @example
+ * ```ts
+ * const Db = token<Knex>('Db');
+ * const db: Knex = knex({ client: 'pg', connection: process.env.DATABASE_URL });
+ * container.install(transactions({ connection: Db, driver: knexDriver(db) }));
+ * ```
  */
 export function knexDriver<K extends Knex>(knex: K): TransactionDriver<K> {
   if (typeof knex !== 'function' || !knex.client || knex.isTransaction) {

@@ -18,8 +18,14 @@ const rules: Record<keyof Config, Rule> = {
 };
 
 /**
- * Transactions for Kysely on a pg `Pool`, a mysql2 pool or an SQLite database. The handle is a `Kysely<DB>` made with
- * `config`. It takes the pool because a `Kysely` hides its connections, and so could not cancel or replace one.
+ * Makes a transaction driver for Kysely on a pg `Pool`, a mysql2 pool or an SQLite database. Its handle is a
+ * `Kysely<DB>` made with `config`. It takes the pool because a `Kysely` does not expose its connections.
+ *
+ * @example
+ * ```ts
+ * const Db = token<Kysely<Tables>>('Db');
+ * container.install(transactions({ connection: Db, driver: kyselyDriver<Tables>(pool) }));
+ * ```
  */
 export function kyselyDriver<DB>(
   // Each is described by its shape, so that a program compiles without the types of the other two.

@@ -7,7 +7,9 @@ import { isPgPool, pgSource, type PgClient } from './source';
 /* eslint-disable @typescript-eslint/no-explicit-any -- the same defaults as pg's own signatures */
 /** pg's `query`, in its promise forms. It runs in the caller's transaction if there is one, else on the pool. */
 export interface PgConnection {
+  /** Runs a statement with `rowMode: 'array'`, which gives each row as an array. */
   query<R extends any[] = any[]>(query: QueryArrayConfig, values?: readonly unknown[]): Promise<QueryArrayResult<R>>;
+  /** Runs a statement, and gives each row as an object. */
   query<R extends QueryResultRow = any>(
     query: string | QueryConfig,
     values?: readonly unknown[],
@@ -15,7 +17,15 @@ export interface PgConnection {
 }
 /* eslint-enable @typescript-eslint/no-explicit-any */
 
-/** Transactions on a pg `Pool`. */
+/**
+ * Makes a transaction driver for a pg `Pool`. Its handle is a {@link PgConnection}.
+ *
+ * @example
+ * ```ts
+ * const Db = token<PgConnection>('Db');
+ * container.install(transactions({ connection: Db, driver: pgDriver(pool) }));
+ * ```
+ */
 export function pgDriver(pool: Pool): TransactionDriver<PgConnection> {
   if (!isPgPool(pool)) throw invalid('pgDriver() takes a pg Pool.', 'Call pgDriver(new pg.Pool(…)).');
   return sqlDriver('pg', pgSource(pool), pgConnection);

@@ -11,7 +11,15 @@ type Pglite = Pick<PGliteInterface, 'query' | 'sql' | 'exec' | 'transaction'>;
 // One driver an instance: a second would not know of the first one's transactions, and would wait for them from inside.
 const drivers = new WeakMap<Pglite, TransactionDriver<PgliteConnection, Statements>>();
 
-/** Transactions on a PGlite instance. It has one connection, so they run one at a time. */
+/**
+ * Makes a transaction driver for a PGlite instance. PGlite has one connection, so transactions run one at a time.
+ *
+ * @example
+ * ```ts
+ * const Db = token<PgliteConnection>('Db');
+ * container.install(transactions({ connection: Db, driver: pgliteDriver(pglite) }));
+ * ```
+ */
 export function pgliteDriver(db: Pglite): TransactionDriver<PgliteConnection> {
   if (typeof db?.transaction !== 'function' || typeof db.exec !== 'function') {
     throw new BarbicanError(

@@ -10,8 +10,17 @@ import { manageClient, opening } from './client';
 type Sender = Pick<StatementRouter<unknown>, 'send'>;
 
 /**
- * Transactions for Prisma, on its adapter for pg, MariaDB, libsql or better-sqlite3. `createClient` must make its
- * client on the adapter that it is given, and the handle is that client. `$disconnect()` closes the adapter's pool.
+ * Makes a transaction driver for Prisma on its adapter for pg, MariaDB, libsql or better-sqlite3. `createClient` must
+ * make the client on the adapter that it is given, and that client is the handle. Call its `$disconnect()` to close the
+ * adapter's pool.
+ *
+ * @example
+ * ```ts
+ * const Db = token<PrismaClient>('Db');
+ * const adapter = new PrismaPg({ connectionString: process.env.DATABASE_URL });
+ * const driver = prismaDriver(adapter, (adapter) => new PrismaClient({ adapter }));
+ * container.install(transactions({ connection: Db, driver }));
+ * ```
  */
 export function prismaDriver<Factory extends { readonly adapterName: string; connect(): Promise<unknown> }, Client>(
   adapter: Factory,

@@ -6,7 +6,7 @@ import type { SqliteClient, SqliteDatabase, SqliteRunResult } from './source';
 
 /** Runs statements on SQLite, in the caller's transaction if there is one. Parameters are bound as the module binds them. */
 export interface SqliteConnection {
-  /** Runs a statement that returns no rows. */
+  /** Runs a statement, and gives the number of rows that it changed and the id of the last row inserted. */
   run(sql: string, ...parameters: unknown[]): Promise<SqliteRunResult>;
   /** Gives the first row, if there is one. */
   get<Row = Record<string, unknown>>(sql: string, ...parameters: unknown[]): Promise<Row | undefined>;
@@ -19,7 +19,16 @@ export interface SqliteConnection {
 // One driver a database: a second would not know of the first one's transactions, and would wait for them from inside.
 const drivers = new WeakMap<SqliteDatabase, TransactionDriver<SqliteConnection>>();
 
-/** Transactions on a database of better-sqlite3, libsql or node:sqlite. It has one connection, so they take turns. */
+/**
+ * Makes a transaction driver for a database of better-sqlite3, libsql or node:sqlite. SQLite has one connection, so
+ * transactions run one at a time.
+ *
+ * @example
+ * ```ts
+ * const Db = token<SqliteConnection>('Db');
+ * container.install(transactions({ connection: Db, driver: sqliteDriver(database) }));
+ * ```
+ */
 export function sqliteDriver(database: SqliteDatabase): TransactionDriver<SqliteConnection> {
   if (!isSqliteDatabase(database)) {
     throw invalid(

@@ -10,9 +10,11 @@ export interface SqliteDatabase {
   exec(sql: string): unknown;
 }
 
-/** What `run` gives. */
+/** The result of {@link SqliteConnection.run}. */
 export interface SqliteRunResult {
+  /** The number of rows that the statement inserted, updated or deleted. */
   readonly changes: number | bigint;
+  /** The `rowid` of the last row that was inserted on the connection. */
   readonly lastInsertRowid: number | bigint;
 }
 

@@ -13,9 +13,15 @@ import { announce, followsTransactions, shareData } from './subscribers';
 const drivers = new WeakMap<DataSource, TransactionDriver<DataSource>>();
 
 /**
- * Transactions for TypeORM, on a data source of type `postgres`, `mysql`, `mariadb` or `better-sqlite3`. The handle is
- * the data source itself. It and its repositories follow transactions from the time that the container first makes the
- * handle until the container is disposed. Initializing and destroying it is left to you.
+ * Makes a transaction driver for a TypeORM data source of type `postgres`, `mysql`, `mariadb` or `better-sqlite3`. Its
+ * handle is the data source itself. That and its repositories follow transactions from when the container first
+ * resolves the handle until the container is disposed. You initialize and destroy the data source.
+ *
+ * @example
+ * ```ts
+ * await dataSource.initialize();
+ * container.install(transactions({ connection: DataSource, driver: typeormDriver(dataSource) }));
+ * ```
  */
 export function typeormDriver(dataSource: DataSource): TransactionDriver<DataSource> {
   if (typeof dataSource?.initialize !== 'function' || !dataSource.options) {
