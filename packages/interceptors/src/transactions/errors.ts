@@ -19,7 +19,7 @@ export function unexpectedRollback(call: string, reason: RollbackReason, errors:
 export function transactionClosed(call: string, cause?: unknown): BarbicanError {
   return new BarbicanError(
     'TRANSACTION_CLOSED',
-    `the transaction of ${call} had already ended when this work ran.\n` +
+    `the transaction of ${call} has ended, so this work cannot run in it.\n` +
       "  Await the work, register it with afterCommit(), or give it propagation 'requiresNew' or 'notSupported'.",
     { cause },
   );
@@ -100,7 +100,7 @@ export function endedByStatement(call: string, cause: unknown): BarbicanError {
 export function afterCommitFailed(call: string, errors: unknown[]): BarbicanError {
   return new BarbicanError(
     'AFTER_COMMIT_FAILED',
-    `an afterCommit hook of ${call} failed.\n  The transaction has committed, so do not repeat the call.`,
+    `an afterCommit hook of ${call} failed.\n  The commit stands, so do not repeat the call.`,
     { cause: errors[0], errors },
   );
 }
