@@ -58,7 +58,7 @@ export function* checkEnvironment(environment: string | undefined, sections: Pai
   yield warning(
     problem,
     sections.get(meant)!.at,
-    'Spell the two alike, or give this environment an empty section.',
+    'Spell both names the same way, or give this environment an empty section.',
     [],
   );
 }
@@ -68,7 +68,7 @@ function* checkOverlap(component: ComponentInfo, entries: readonly Entry[]): Ite
   for (const [setting, at] of entries.flatMap((entry) => [...entry.sets])) {
     const other = seen.get(setting);
     if (other) {
-      const remedy = `Call it by one name throughout. The other entry sets it at ${where(other)}.`;
+      const remedy = `Use one name for it in every entry. The other entry sets it at ${where(other)}.`;
       yield error(`two entries set ${quote(setting)} of ${component.label}.`, at, remedy, [component.label]);
     }
     seen.set(setting, at);
@@ -78,7 +78,7 @@ function* checkOverlap(component: ComponentInfo, entries: readonly Entry[]): Ite
 function* checkLifestyle({ options }: Entry, { label, source }: ComponentInfo): Iterable<Report> {
   const lifestyle = options.find(({ key }) => key === 'lifestyle');
   if (!lifestyle || source.kind === 'class' || source.kind === 'factory') return;
-  const problem = `${label} can have no other lifestyle, since the container does not build it.`;
+  const problem = `${label} cannot have another lifestyle, because the container does not build it.`;
   yield error(problem, lifestyle.at, 'Remove "lifestyle", or give the entry a "type" to build.', [label]);
 }
 
@@ -119,10 +119,10 @@ function* checkUses(
       const names = [...needs.keys].map((each) => each.name);
       const remedy = names.includes(name)
         ? 'It depends on a different key of that name: point to the module that the application imports.'
-        : suggest(name, names, 'keys that it takes one component of');
+        : suggest(name, names, 'keys that "use" can override');
       yield error(`${label} does not depend on ${quote(name)}.`, at, remedy, [label]);
     } else if (!overrides.has(meant[0])) {
-      const problem = `${label} came to depend on ${quote(name)} only after it was configured.`;
+      const problem = `${label} gained its dependency on ${quote(name)} only after it was configured.`;
       yield error(problem, at, 'Install the configuration after whatever adds that dependency.', [label]);
     } else if (!isKey(target)) {
       const candidates = directory.of(meant[0]);

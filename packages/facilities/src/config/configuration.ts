@@ -16,17 +16,24 @@ import { Substitution, type Variables } from './substitution';
 export interface ConfigurationOptions {
   /** The section of `environments` to apply. Default: none. */
   readonly environment?: string;
-  /** What `${env.NAME}` reads. Default: `process.env`. */
+  /** The variables that `${env.NAME}` reads. Default: `process.env`. */
   readonly env?: Variables;
-  /** Further keys for entries. With `{ transactional }`, `transactional: [send]` applies `transactional(['send'])`. */
+  /**
+   * Functions that make component options. Each becomes a key that entries may use: with `{ transactional }`, the line
+   * `transactional: [send]` applies `transactional(['send'])`.
+   */
   readonly options?: Readonly<Record<string, OptionFactory>>;
 }
 
 /**
- * Reads a YAML or JSON file, and gives an installer that applies it to the components registered before and after.
- * Faults in the file reject here; entries that do not fit the components are reported by `verify()`.
+ * Reads a YAML or JSON file, and returns an installer that applies it to the container's components, whether they are
+ * registered before or after it. The promise rejects if the file is invalid. `verify()` reports entries that do not
+ * match the components.
  *
- * @example container.install(await configuration('barbican.yaml', { environment: 'production' }));
+ * @example
+ * ```ts
+ * container.install(await configuration('barbican.yaml', { environment: 'production' }));
+ * ```
  */
 export async function configuration(file: string | URL, settings: ConfigurationOptions = {}): Promise<Installer> {
   const path = pathOf(file, 'the file for configuration()');

@@ -54,7 +54,11 @@ function doubtAboutNumber(scalar: Scalar): Doubt | undefined {
   const { at, text } = scalar;
   if (doesNotFit(text)) return unfit(scalar);
   if (isUnsafeInteger(text)) {
-    return { at, problem: 'has more digits than a number can count with', remedy: 'Take it as a String.' };
+    return {
+      at,
+      problem: 'has more digits than a number can hold exactly',
+      remedy: 'Give the parameter the type String.',
+    };
   }
   const remedy = 'Drop the zero. In YAML, an octal number starts with 0o.';
   return /^[-+]?0\d/.test(text) ? { at, problem: 'starts with a zero, and is read as decimal', remedy } : undefined;
@@ -62,7 +66,7 @@ function doubtAboutNumber(scalar: Scalar): Doubt | undefined {
 
 function unfit({ at }: Scalar): Doubt {
   const problem = 'has more digits, or a larger exponent, than a number can hold';
-  return { at, problem, remedy: 'Take it as a String.', certain: true };
+  return { at, problem, remedy: 'Give the parameter the type String.', certain: true };
 }
 
 function doubtAboutUntyped(node: Node): Doubt | undefined {

@@ -194,7 +194,7 @@ function attempt<T>({ key, at }: Pair, hint: string, call: () => T): T {
   try {
     return call();
   } catch (cause) {
-    throw invalid(`${quote(key)} refused its value.`, at, reasonOf(cause) + hint, cause);
+    throw invalid(`${quote(key)} rejected its value.`, at, reasonOf(cause) + hint, cause);
   }
 }
 

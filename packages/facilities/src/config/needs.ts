@@ -3,7 +3,7 @@ import { declaredBy, innerDependencies } from '../dependencies';
 
 /** What a component asks for. Read from its model, since a contributor runs before there is a plan to inspect. */
 export interface Needs {
-  /** The keys that it takes one component of, which are those that an override can stand in for. */
+  /** The keys for which it is injected with a single component. Only those can be overridden. */
   readonly keys: ReadonlySet<Key>;
   /** For each parameter, the types that it is taken with: one for each place, `undefined` for none. */
   readonly parameters: ReadonlyMap<string, readonly unknown[]>;

@@ -41,7 +41,7 @@ export function parsePlaceholders(text: string, at: Position, warn: (remark: Rem
 }
 
 export function malformed(at: Position): Error {
-  return invalid('a "${" starts no placeholder.', at, FORMS);
+  return invalid('a "${" does not start a valid placeholder.', at, FORMS);
 }
 
 class Parser {
@@ -114,7 +114,7 @@ export function lookalikeIn(text: string, at: Position, isSet: (variable: string
   const meant = ([, prefix, name]: RegExpExecArray): boolean => prefix !== undefined || isSet(name!);
   if (!/^\$[A-Z]+_[A-Z\d_]+$/.test(text) && ![...text.matchAll(LOOKALIKE)].some(meant)) return undefined;
   return {
-    problem: 'text names a variable as another tool would, and is kept as it stands.',
+    problem: 'this looks like a variable in the syntax of another tool, and is kept as text.',
     at,
     remedy: 'To read the variable, write ${env.NAME}. To keep the text, write ${$} for each "$".',
   };

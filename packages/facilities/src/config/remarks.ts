@@ -24,7 +24,7 @@ export class Remarks {
     if (!this.missing.has(remark.problem)) this.missing.set(remark.problem, remark);
   }
 
-  /** Notes that an include was passed over, because its path needs a value that is missing. */
+  /** Notes that an include was skipped, because its path needs a value that is missing. */
   skipFile(): void {
     this.hasUnreadFile = true;
   }

@@ -131,7 +131,7 @@ export class Substitution {
     const file = written.text === '' ? undefined : pathFrom(at, written.text, this.remarks);
     const text = file === undefined ? undefined : readSecret(file, at);
     if (text) return { text, secret: true };
-    // A default stands in for a secret, and is kept as close as one.
+    // The default for a secret is treated as a secret too.
     if (fallback) return { ...this.join(fallback, at, depth), secret: true };
 
     const state = text === undefined ? 'does not exist' : 'is empty';
@@ -173,10 +173,10 @@ export class Substitution {
       `To read the variable, write \${${ENV}${variable}:-default}. ` +
       'If you mean a property, list it under "properties", with or without a value.';
     if (text && text !== fallback.text) {
-      const problem = `${quote(name)} is no property, so its default would be used though the variable ${variable} is set.`;
+      const problem = `${quote(name)} is not a property, so its default would be used though the variable ${variable} is set.`;
       this.remarks.miss({ problem, at, remedy });
     } else if (variable !== name || /^[A-Z][A-Z\d_]*$/.test(name)) {
-      this.remarks.warn({ problem: `${quote(name)} is no property, so its default is always used.`, at, remedy });
+      this.remarks.warn({ problem: `${quote(name)} is not a property, so its default is always used.`, at, remedy });
     }
   }
 
@@ -203,5 +203,5 @@ export class Substitution {
 function refuseSecret(filling: Filling, at: Position): Filling {
   if (!filling.secret) return filling;
   const remedy = 'Use a variable here. A secret can only be the value of a parameter, which is never printed.';
-  throw invalid('a value from a secrets file cannot stand here.', at, remedy);
+  throw invalid('a value from a secrets file cannot be used here.', at, remedy);
 }

@@ -58,9 +58,9 @@ function privateKeys(container: Container, consumer: ComponentInfo, target: Comp
   const used = target.services.filter(leadsToTarget);
   if (used.length > 0) return used.filter((key) => hidden.includes(key));
 
-  // A decorator or a selector passes the winner over, and a resolver or exactly() needs no key at all.
+  // A decorator or a selector bypasses the first component, and a resolver or exactly() needs no key at all.
   const asked = target.services.filter((key) => requests.some((request) => covers(request.key, key)));
-  // A member of a generic that a resolver made for this consumer, such as its own logger, is nobody's to export.
+  // A member of a generic that a resolver made for this consumer, such as its own logger, needs no export.
   if (asked.length === 0 && target.closes) return [];
   const candidates = asked.length > 0 ? asked : target.services;
   return candidates.every((key) => hidden.includes(key)) ? candidates.slice(0, 1) : [];

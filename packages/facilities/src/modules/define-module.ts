@@ -6,23 +6,27 @@ import { Membership, type Module } from './module';
 
 /** Settings for {@link defineModule}. */
 export interface ModuleOptions {
-  /** The keys that components outside the module may depend on. A generic family stands for all its members. */
+  /** The keys that components outside the module may depend on. A generic family exports all of its members. */
   readonly exports?: readonly Key[];
 }
 
 /** The module whose installer is running. Installers are synchronous, so there is one at a time. */
 let current: Module | undefined;
 
-/** Settled when a component is first seen: a change of class plays contributors again, perhaps inside another module. */
+/** Set when a component is first seen, because replacing its class runs contributors again, maybe in another module. */
 const sightings = new WeakMap<ComponentInfo, { readonly module: Module | undefined; readonly checker: Modules }>();
 
 const installed = new WeakMap<Container, Modules>();
 
 /**
- * Makes an installer whose components belong to a module. `verify()` then reports any component outside it that
- * depends on a key that it does not export. It changes no resolution.
+ * Wraps an installer, so that the components it registers belong to a module. `verify()` then reports any component
+ * outside the module that depends on a key that it does not export. A module does not change what is resolved.
  *
- * @example container.install(defineModule('billing', { exports: [Invoices] }, (c) => c.register(Invoices, Ledger)));
+ * @example
+ * ```ts
+ * const billing = defineModule('billing', { exports: [Invoices] }, (container) => container.register(Invoices, Ledger));
+ * container.install(billing);
+ * ```
  */
 export function defineModule(
   name: string,

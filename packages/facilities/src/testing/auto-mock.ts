@@ -28,8 +28,15 @@ const Mock = annotation<object>('mock', () => true);
 let requested: Key | undefined;
 
 /**
- * Fills each missing dependency with a mock, whose methods come from `maker`: `jest.fn`, `vi.fn` or
- * node:test's `mock.fn`. An `optional` dependency stays missing, and so does a class that is resolved directly.
+ * Returns an installer that injects a mock for each dependency that is not registered. It does not mock an `optional`
+ * dependency, or a class that the test resolves directly.
+ *
+ * @param maker - Makes each mock function: `jest.fn`, `vi.fn` or node:test's `mock.fn`.
+ * @example
+ * ```ts
+ * const container = new Container().install(autoMock(jest.fn)).register(Signup);
+ * await container.resolve(Signup).join('ada@example.com');
+ * ```
  */
 export function autoMock(maker: Maker): Installer {
   const make = usable(maker);
@@ -67,7 +74,17 @@ function wrappersNeeding(key: Key, { wrappers }: ComponentInfo): Wrapper[] {
   return wrappers.filter(({ dependencies }) => dependencies.some(needs));
 }
 
-/** The mock that stands in for a key, or for `named(key, name)`. It is made now if nothing has needed it yet. */
+/**
+ * Returns the mock that {@link autoMock} injects for a key, or for `named(key, name)`. It creates the mock if nothing has
+ * needed it yet, so you can stub it before you resolve the class under test.
+ *
+ * @example
+ * ```ts
+ * const Mailer = token<{ send(to: string): Promise<boolean> }>('Mailer');
+ *
+ * mockOf(container, Mailer).send.mockResolvedValue(true);
+ * ```
+ */
 export function mockOf<T>(container: Container, dependency: Dependency<T>): Mocked<T> {
   checkContainer(container, 'mockOf');
   const { key, name } = subjectOf(dependency);

@@ -2,8 +2,8 @@
 export type AnyFunction = (...args: any[]) => any;
 
 /**
- * The everyday part of the mock functions of jest, Vitest and node:test. Each runner has only its own share of it:
- * the `mockXxx` methods are jest's and Vitest's, and the methods of `mock` are node:test's.
+ * The common methods of the mock functions of Jest, Vitest and node:test. At run time a mock has only those of your test
+ * runner: the `mockXxx` methods in Jest and Vitest, and the methods of `mock` in node:test.
  */
 export interface MockFunction<F extends AnyFunction> {
   readonly mock: {

@@ -42,8 +42,8 @@ describe('a secrets file', () => {
     ['${file:secrets/db/more}', 'a', 'cannot be read (ENOTDIR)'],
     ['${file:secrets/db}', Buffer.from([0x30, 0x82, 0xff]), 'is not text'],
     ['${file:${env.DB_FILE}}', 'a', 'DB_FILE is not set'],
-    ['${file:secrets/db', 'a', 'starts no placeholder'],
-    ['${file:secrets/db:-dev', 'a', 'starts no placeholder'],
+    ['${file:secrets/db', 'a', 'does not start a valid placeholder'],
+    ['${file:secrets/db:-dev', 'a', 'does not start a valid placeholder'],
   ])('is located when %s cannot be used', async (text, content, words) => {
     const message = await refusal(withSecret(setting(text), content));
     expect(message).toContain(words);
@@ -58,7 +58,7 @@ describe('a secrets file', () => {
   ])('is kept out of the places that messages quote: %j', async (text) => {
     const files = withSecret(`${text}\nproperties: { secret: "\${file:secrets/db}" }`);
     const error = await load(files, { options: { tagged: () => () => {} } }).catch((thrown) => thrown);
-    expect(error.message).toContain('a value from a secrets file cannot stand here');
+    expect(error.message).toContain('a value from a secrets file cannot be used here');
     expect(inspect(error)).not.toContain('hunter2');
   });
 
@@ -88,7 +88,7 @@ describe('an include that may be absent', () => {
     expect(await refusal({ ...files, 'local.yaml': 'oops: 1' })).toContain('local.yaml:1:1');
     const file = write(files);
     symlinkSync(join(dirname(file), 'gone'), join(dirname(file), 'local.yaml'));
-    await expect(configuration(file)).rejects.toThrow('local.yaml is a link that leads nowhere');
+    await expect(configuration(file)).rejects.toThrow('local.yaml is a broken link');
   });
 
   it('is what the error for a missing include advises', async () => {

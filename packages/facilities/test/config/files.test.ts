@@ -274,7 +274,7 @@ describe('limits', () => {
     const padding = (megabytes) => `/*${' '.repeat(megabytes * 2 ** 20)}*/`;
     expect(await refusal({ 'app.json': padding(10) })).toContain('past 10 MB');
     const files = { 'app.yaml': 'include: [a.json, b.json]', 'a.json': padding(5), 'b.json': padding(5) };
-    expect(await refusal(files)).toContain('b.json takes the configuration past 10 MB.\n  app.yaml:1:19');
+    expect(await refusal(files)).toContain('b.json makes the configuration larger than 10 MB.\n  app.yaml:1:19');
   });
 
   it('refuses runaway aliases, but not many modest ones', async () => {

@@ -48,7 +48,7 @@ describe('a placeholder from a compose file', () => {
     'is refused, and not printed, in the form %s',
     async (text) => {
       const message = await refusal(setting(text), { env: { A: 'set' } });
-      expect(message).toContain('starts no placeholder.\n  app.yaml:4:10');
+      expect(message).toContain('does not start a valid placeholder.\n  app.yaml:4:10');
       expect(message).not.toContain('hunter2');
     },
   );
@@ -142,7 +142,9 @@ describe('a flag', () => {
 });
 
 describe('a number that does not fit', () => {
-  const unfit = { errors: saying(/than a number can hold\.\n {2}app\.\w+:\d+:\d+\n {2}Take it as a String/) };
+  const unfit = {
+    errors: saying(/than a number can hold\.\n {2}app\.\w+:\d+:\d+\n {2}Give the parameter the type String/),
+  };
 
   it.each(['9007199254740993', '-12345678901234567890', '9007199254740993.0', '1e-999'])(
     'is refused, however %s arrives',
@@ -249,12 +251,12 @@ describe('a path in a file that is reached through a link', () => {
 
   it('is refused where ".." leads to two files', async () => {
     const both = folder({ 'releases/base.yaml': setting('real'), 'base.yaml': setting('apparent') });
-    await expect(both).rejects.toThrow(/mean two files.*app\.yaml:1:10/s);
+    await expect(both).rejects.toThrow(/this path ambiguous.*app\.yaml:1:10/s);
   });
 
   it('prefers the file beside a linked file, and says so', async () => {
     const both = await file({ 'all/base.yaml': setting('real'), 'live/base.yaml': setting('apparent') });
-    expect(both).toEqual({ value: 'apparent', warnings: saying('mean two files') });
+    expect(both).toEqual({ value: 'apparent', warnings: saying('this path ambiguous') });
   });
 });
 

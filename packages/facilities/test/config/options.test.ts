@@ -127,7 +127,7 @@ describe('an option in a file', () => {
 
   it('says how to refer to a component when it refuses a bare name', async () => {
     const message = await refusal(entry('interceptedBy: [audit]'), { options });
-    expect(message).toContain('"interceptedBy" refused its value.\n  app.yaml:3:5');
+    expect(message).toContain('"interceptedBy" rejected its value.\n  app.yaml:3:5');
     expect(message).toContain('{ component: name }');
   });
 

@@ -311,7 +311,7 @@ describe.each(['before', 'after'])('a configuration installed %s the registratio
 
     it('reports a lifestyle for a supplied instance', async () => {
       const container = await wire('Port: { lifestyle: transient }', [Component.for(token('Port')).instance(25)]);
-      expect(faultsOf(container)).toEqual([expect.stringContaining('can have no other lifestyle')]);
+      expect(faultsOf(container)).toEqual([expect.stringContaining('cannot have another lifestyle')]);
     });
   });
 });
@@ -349,7 +349,7 @@ describe('a configuration that cannot be installed', () => {
     ['lifestyle: fix.js#Stub', 'is not a lifestyle'],
     ['lifestyle: {}', 'one lifestyle'],
     ['lifestyle: { pooled: { size: 1 } }', 'unknown key "size"'],
-    ['lifestyle: { pooled: { max: "" } }', '"pooled" refused its value'],
+    ['lifestyle: { pooled: { max: "" } }', '"pooled" rejected its value'],
     ['use: { EmailSender: }', 'names no component'],
   ])('is refused for %s', async (text, words) => {
     const files = { ...entries(`a: { ${text} }`), 'broken.js': 'throw new Error("no licence")' };

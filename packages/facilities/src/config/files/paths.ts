@@ -5,7 +5,7 @@ import { invalid, type Position, type Remark } from './position';
 /**
  * The file that a path, written at `at`, stands for. Backslashes work everywhere, so that files can travel.
  *
- * A file that was reached through a link has two homes: beside the link, and where it really lies. The path may start
+ * A file that was reached through a link has two folders: that of the link, and its real one. The path may start
  * from either, as long as that leaves no doubt.
  */
 export function pathFrom(at: Position, written: string, remarks: { warn(remark: Remark): void }): string {
@@ -19,7 +19,7 @@ export function pathFrom(at: Position, written: string, remarks: { warn(remark: 
   if (besideTarget === undefined || besideTarget === besideLink) return apparent;
   if (besideLink === undefined) return real;
 
-  const problem = `a link makes this path mean two files: ${apparent} and ${besideTarget}`;
+  const problem = `a link makes this path ambiguous. It could be ${apparent} or ${besideTarget}`;
   const remedy = 'Write an absolute path, or remove the file that is not meant.';
   // To the system, ".." leads out of the folder that a link points to. To a shell, it leads back past the link.
   if (realPath(`${folder}/${path}`) !== besideLink) throw invalid(`${problem}.`, at, remedy);

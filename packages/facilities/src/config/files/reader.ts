@@ -33,7 +33,7 @@ export class FileReader {
   identify(path: string, from: Position | undefined): Promise<string> {
     return realpath(path).catch(async (cause: NodeJS.ErrnoException) => {
       if (cause.code !== 'ENOENT' || (await this.isAbsent(path))) return unreadable(path, from)(cause);
-      throw refusal(`${path} is a link that leads nowhere.`, from, 'Point it to a file, or remove it.', cause);
+      throw refusal(`${path} is a broken link.`, from, 'Point it to a file, or remove it.', cause);
     });
   }
 
@@ -48,7 +48,7 @@ export class FileReader {
     this.bytesRead += stats.size;
     if (this.bytesRead > MAX_SIZE) {
       const remedy = 'Keep bulk data in a file of its own, and pass its path as a parameter.';
-      throw refusal(`${path} takes the configuration past 10 MB.`, from, remedy);
+      throw refusal(`${path} makes the configuration larger than 10 MB.`, from, remedy);
     }
     return parse(decode(path, await readFile(path).catch(unreadable(path, from))), this.budget);
   }

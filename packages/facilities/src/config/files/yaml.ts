@@ -34,7 +34,7 @@ export function parseYaml(file: SourceFile, budget: ExpansionBudget): Node {
     // A warning counts too: after one, `password: !secret` would be read as empty text.
     const fault = errors[0] ?? warnings[0];
     if (fault) {
-      const [problem, remedy] = PROBLEMS[fault.code] ?? ['something unexpected stands here', QUOTE_IT];
+      const [problem, remedy] = PROBLEMS[fault.code] ?? ['there is something unexpected here', QUOTE_IT];
       throw invalid(`this is not valid YAML: ${problem}.`, { file, offset: fault.pos[0] }, remedy);
     }
     const document = new TreeBuilder(file, budget).build(contents, root.at);
@@ -98,7 +98,7 @@ class TreeBuilder {
 
     const value = parsed.value as Scalar['value'];
     if (value === null && parsed.anchor) {
-      throw invalid('an anchor marks no value.', at, 'If the "&" is part of the text, put the text in quotes.');
+      throw invalid('an anchor has no value.', at, 'If the "&" is part of the text, put the text in quotes.');
     }
     const text = parsed.source;
     const ambiguous = typeof value === 'number' && String(value) !== text;
