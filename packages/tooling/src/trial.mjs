@@ -11,10 +11,14 @@ export const expectedOutput = fixture('output.txt');
 
 export const gettingStarted = readFileSync(join(root, 'docs/getting-started.md'), 'utf8');
 
-/** The first block in `language` under a heading of docs/getting-started.md. */
+export const tutorial = readFileSync(join(root, 'docs/tutorial.md'), 'utf8');
+
+/** The first block in `language` under a heading of docs/getting-started.md or docs/tutorial.md. */
 export function instructions(heading, language = 'sh') {
-  const block = new RegExp(`^#+ ${heading}\\n[^]*?^\`\`\`${language}\\b.*\\n([^]*?)^\`\`\``, 'm').exec(gettingStarted);
-  if (!block) throw new Error(`docs/getting-started.md has no ${language} block under "${heading}".`);
+  const block = new RegExp(`^#+ ${heading}\\n[^]*?^\`\`\`${language}\\b.*\\n([^]*?)^\`\`\``, 'm').exec(
+    gettingStarted + tutorial,
+  );
+  if (!block) throw new Error(`The manual has no ${language} block under "${heading}".`);
   return block[1];
 }
 

@@ -1,7 +1,7 @@
 /** Installs the tarballs with the commands of docs/getting-started.md, and uses them. Needs the npm registry. */
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { cpSync, existsSync, readdirSync, readFileSync, rmSync } from 'node:fs';
+import { cpSync, existsSync, readdirSync, readFileSync, rmSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { codeOf } from '../src/docs/markdown.mjs';
@@ -27,23 +27,36 @@ beforeAll(async () => {
 
 afterAll(() => rmSync(scratch, { recursive: true }));
 
-describe('the service in the manual', () => {
-  beforeAll(() => writeFiles(project, codeOf(trial.gettingStarted).files));
+describe('the service in the tutorial', () => {
+  let shop;
+
+  // A copy, because the other tests need a project with no optional peer in it.
+  beforeAll(() => {
+    shop = join(scratch, 'shop');
+    cpSync(project, shop, { recursive: true, verbatimSymlinks: true });
+    for (const peer of ['fastify', '@electric-sql']) {
+      symlinkSync(join(root, 'node_modules', peer), join(shop, 'node_modules', peer), 'junction');
+    }
+    writeFiles(shop, codeOf(trial.gettingStarted).files);
+    writeFiles(join(shop, 'src'), codeOf(trial.tutorial).files);
+  }, SLOW);
 
   it(
     'compiles, verifies, answers a request and stops on SIGTERM',
     async () => {
-      await shell(instructions('Check the wiring'), project);
+      await shell(`${instructions('Check the wiring')} npx tsc`, shop);
       const service = spawn(process.execPath, ['dist/main.js'], {
-        cwd: project,
+        cwd: shop,
         env: { ...process.env, PORT: '0' },
         stdio: ['ignore', 'pipe', 'inherit'],
       });
       const exit = once(service, 'exit');
       try {
-        const { value: line } = await createInterface(service.stdout)[Symbol.asyncIterator]().next();
-        const response = await fetch(`${line.match(/http:\S+/)}/?name=Ada`);
-        expect(await response.text()).toBe('Hello, Ada!\n');
+        const lines = createInterface(service.stdout)[Symbol.asyncIterator]();
+        const url = `${(await lines.next()).value.match(/http:\S+/)}/orders/teapot`;
+        const response = await fetch(url, { method: 'POST', headers: { 'x-customer': 'ada@example.com' } });
+        expect(await response.json()).toEqual({ ordered: 'teapot' });
+        expect((await lines.next()).value).toBe('To ada@example.com: Thank you for buying a teapot.');
       } finally {
         service.kill('SIGTERM');
       }
