@@ -51,9 +51,10 @@ const thirdParty = (field) =>
       .sort(([a], [b]) => a.localeCompare(b, 'en')),
   );
 
-function update(folder, entries, fields = {}) {
+function update(folder, entries, { alsoPacked = [], ...fields } = {}) {
   const manifest = manifestIn(folder);
   const updated = { ...manifest, ...entryFields(manifest, entries), ...fields };
+  updated.files.push(...alsoPacked);
   writeFileSync(join(folder, 'package.json'), `${JSON.stringify(updated, null, 2)}\n`);
 }
 
@@ -79,7 +80,11 @@ update(
       redirects: `/${library}`,
     })),
   ),
-  Object.fromEntries(
-    ['dependencies', 'peerDependencies', 'peerDependenciesMeta'].map((field) => [field, thirdParty(field)]),
-  ),
+  {
+    ...Object.fromEntries(
+      ['dependencies', 'peerDependencies', 'peerDependenciesMeta'].map((field) => [field, thirdParty(field)]),
+    ),
+    // What the README links to.
+    alsoPacked: ['/docs', '/CONTRIBUTING.md', 'packages/example/README.md'],
+  },
 );
