@@ -47,14 +47,25 @@ describe.each(pages)('$page', ({ page, scripts }) => {
       120_000,
     );
   }
+});
 
-  it('links only to files and headings that exist', () => {
+/** The matrix runs the code of the stack guides, and `reference:check` compiles that of the reference. */
+const pagesWithOnlyLinksChecked = ['docs/stacks', 'docs/reference'].flatMap((folder) =>
+  readdirSync(join(root, folder)).map((name) => `${folder}/${name}`),
+);
+
+const anchors = new Map();
+const anchorsIn = (page) => anchors.get(page) ?? anchors.set(page, anchorsOf(read(page))).get(page);
+
+it.each([...pages.map(({ page }) => page), ...pagesWithOnlyLinksChecked])(
+  '%s links only to files and headings that exist',
+  (page) => {
     const broken = relativeLinksOf(read(page)).filter((link) => {
       const [path, anchor] = decodeURI(link).split('#');
       const target = path ? join(dirname(page), path) : page;
       if (!existsSync(join(root, target))) return true;
-      return anchor !== undefined && target.endsWith('.md') && !anchorsOf(read(target)).includes(anchor);
+      return anchor !== undefined && target.endsWith('.md') && !anchorsIn(target).includes(anchor);
     });
     expect(broken).toEqual([]);
-  });
-});
+  },
+);

@@ -6,7 +6,7 @@ import { folderOf, published, root } from '../src/workspace.mjs';
 // A string of several capital words is a code wherever it stands. One word may be SQL or a signal, so its place decides.
 const SEVERAL_WORDS = /['`]([A-Z]+(?:_[A-Z]+)+)[':]/g;
 const ONE_WORD = /(?:\bcode: |\b(?:BarbicanError|super|warn|warning)\(\s*)'([A-Z]+)'/g;
-const OTHERS_OWN = /^(ERR_|SQLITE_|(MODULE_NOT_FOUND|ABORT_ERR)$)/;
+const OTHERS_OWN = /^(ERR_|SQLITE_|(MODULE_NOT_FOUND|ABORT_ERR|MULTI_INJECT)$)/;
 const FIRST_CELL = /^\| `([A-Z_]+)` +\|/gm;
 
 const matches = (text, pattern) => [...text.matchAll(pattern)].map(([, code]) => code);

@@ -20,6 +20,13 @@ it('keeps every page and heading that a release has linked to', () => {
   expect(links.filter(isBroken)).toEqual([]);
 });
 
+it('lists every page of the manual in the README', () => {
+  const linked = relativeLinksOf(read(root, 'README.md'));
+  const pages = ['docs', 'docs/stacks'].flatMap((folder) => readdirSync(join(root, folder)).map((name) => `${folder}/${name}`));
+
+  expect(pages.filter((page) => page.endsWith('.md') && !linked.includes(page))).toEqual([]);
+});
+
 it.each(published)('has every page and heading that the messages, comments and README of %s name', (name) => {
   const sources = readdirSync(join(folderOf(name), 'src'), { recursive: true })
     .filter((file) => file.endsWith('.ts'))

@@ -35,7 +35,7 @@ let requested: Key | undefined;
  * @example
  * ```ts
  * const container = new Container().install(autoMock(jest.fn)).register(Signup);
- * await container.resolve(Signup).join('ada@example.com');
+ * const signup = container.resolve(Signup); // with a mock for each of its dependencies
  * ```
  */
 export function autoMock(maker: Maker): Installer {

@@ -5,8 +5,18 @@ import { HealthChecks, type HealthCheckOptions } from './health-check';
 import { Validators } from './validate';
 
 /**
- * Marks a method that checks the environment: that a server answers, or a folder is writable. It fails by throwing,
- * rejecting or returning `false`. {@link validateEnvironment} and `start` run it.
+ * Marks a method that checks the environment, such as whether a server answers or a folder is writable. The check fails
+ * if the method throws, rejects or returns `false`. `start` and {@link validateEnvironment} run it.
+ *
+ * @example
+ * ```ts
+ * class Uploads {
+ *   @Validate()
+ *   async folderIsWritable() {
+ *     await access('uploads', constants.W_OK);
+ *   }
+ * }
+ * ```
  */
 export function Validate(): HookDecorator;
 export function Validate(...misplaced: unknown[]): HookDecorator {
@@ -24,8 +34,18 @@ export function Validate(...misplaced: unknown[]): HookDecorator {
 }
 
 /**
- * Marks a method of a singleton that says whether the service can do its work now. It is given an `AbortSignal`, and
- * fails by throwing, rejecting, returning `false` or running out of time. `host.health()` and the readiness probe run it.
+ * Marks a method of a singleton that says whether the service can do its work now. `host.health()` and the readiness
+ * probe call it with an `AbortSignal`. The check fails if the method throws, rejects, returns `false` or times out.
+ *
+ * @example
+ * ```ts
+ * class Database {
+ *   @HealthCheck({ timeoutMs: 500 })
+ *   async ping() {
+ *     await pool.query('SELECT 1');
+ *   }
+ * }
+ * ```
  */
 export function HealthCheck(options: HealthCheckOptions = {}): HookDecorator {
   if (arguments.length > 1) {

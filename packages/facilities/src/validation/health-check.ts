@@ -6,7 +6,7 @@ import { callCheck } from './validate';
 
 /** Options for `@HealthCheck()`. */
 export interface HealthCheckOptions {
-  /** The time that the check has. Default: 2,000, or the `timeoutMs` of `start` if that is less. */
+  /** The time limit for the check, in milliseconds. Default: 2,000, or the `timeoutMs` of `start` if that is less. */
   readonly timeoutMs?: number;
 }
 
@@ -14,7 +14,7 @@ export interface HealthCheckOptions {
 export interface Health {
   /** Whether every check passed, and the host has not failed. */
   readonly healthy: boolean;
-  /** One for each method, in the order of registration. */
+  /** The result of each `@HealthCheck()` method, in the order of registration. */
   readonly checks: readonly {
     /** The component and its method, such as `Database.ping`. */
     readonly name: string;

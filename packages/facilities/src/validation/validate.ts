@@ -7,7 +7,15 @@ type Member = string | symbol;
 
 export const Validators = annotation<readonly Member[]>('validators', (members) => members.map(String));
 
-/** Runs the `@Validate` methods of the container's components, and rejects with every failure at once. */
+/**
+ * Runs the `@Validate` methods of the container's components, without starting anything. If any fail, it rejects with
+ * one `VALIDATION_FAILED` that lists them all.
+ *
+ * @example
+ * ```ts
+ * await validateEnvironment(container);
+ * ```
+ */
 export async function validateEnvironment(container: Container): Promise<void> {
   checkContainer(container, 'validateEnvironment');
   await validate(container, container.components());
@@ -49,7 +57,7 @@ export function isValidated(component: ComponentInfo): boolean {
 async function validateOne(container: Container, component: ComponentInfo, failures: Failure[]): Promise<void> {
   const fail = (what: string) => (error: unknown) => void failures.push({ component: component.label, what, error });
 
-  // A scope lets scoped components take part, and ends whatever was built only to be asked.
+  // A scope lets scoped components take part, and disposes whatever was built only for the check.
   const scope = container.createScope();
   await scope.resolveAsync(exactly(component)).then(
     async (instance) => {

@@ -272,7 +272,7 @@ describe('limits', () => {
 
   it('refuses more than 10 MB, in one file or in all together', async () => {
     const padding = (megabytes) => `/*${' '.repeat(megabytes * 2 ** 20)}*/`;
-    expect(await refusal({ 'app.json': padding(10) })).toContain('past 10 MB');
+    expect(await refusal({ 'app.json': padding(10) })).toContain('larger than 10 MB');
     const files = { 'app.yaml': 'include: [a.json, b.json]', 'a.json': padding(5), 'b.json': padding(5) };
     expect(await refusal(files)).toContain('b.json makes the configuration larger than 10 MB.\n  app.yaml:1:19');
   });

@@ -20,7 +20,10 @@ const options = {
   alwaysCreateEntryPointModule: true,
   // An export may mention a type that has no name for users. The API reports hold those.
   validation: { notExported: false, invalidLink: true },
-  groupOrder: ['Classes', 'Functions', 'Variables', 'Interfaces', 'Type Aliases', '*'],
+  groupOrder: ['Classes', 'Functions', 'Variables', 'Interfaces', 'Constructors', 'Properties', 'Accessors', '*'],
+  // The anchors that GitHub gives to repeated headings are not those that TypeDoc links to.
+  useHTMLAnchors: true,
+  anchorPrefix: 'api-',
   flattenOutputFiles: true,
   hideBreadcrumbs: true,
   hidePageHeader: true,
@@ -71,13 +74,22 @@ const indexOf = (entryOf) =>
 
 /** Sections with neither a link nor a description, which only repeat the signature above them. */
 const REPETITION =
-  /^#+ (?:Returns\n\n[`\\][^\n(]*\n|(?:Type )?Parameters\n\n(?:\|(?![^\n]*(?:\]\(|Description))[^\n]*\n)+)(?:\n(?=[#*])|(?![^]))/gm;
+  /^#+ (?:(?:Returns|Overrides|Implementation of)\n\n[`\\][^\n(]*\n|(?:Type )?Parameters\n\n(?:\|(?![^\n]*(?:\]\(|Description))[^\n]*\n)+)(?:\n(?=[#*<])|(?![^]))/gm;
+
+function contentsOf(module, router) {
+  const groups = (module.groups ?? []).map(({ title, children }) => {
+    const links = children.map((child) => `[\`${child.name}\`](#${router.getAnchor(child)})`);
+    return `- **${title}:** ${links.join(', ')}`;
+  });
+  return groups.join('\n');
+}
 
 /** The text of each page, by file name. */
 export async function render({ app, project, entryOf }) {
   app.renderer.on(PageEvent.END, (page) => {
     const entry = entryOf.get(page.model);
-    const text = entry ? page.contents.replace(/^# .*/, `# ${entry.specifier}`) : indexOf(entryOf);
+    const title = () => `# ${entry.specifier}\n\n${contentsOf(page.model, app.renderer.router)}`;
+    const text = entry ? page.contents.replace(/^# .*/, title) : indexOf(entryOf);
     page.contents = `${NOTICE}\n\n${text.replace(REPETITION, '').trimEnd()}\n`;
   });
   const folder = scratchFolder('reference');
