@@ -139,6 +139,12 @@ export class Bindings<Owner = unknown> {
     if (this.rules.activate) this.host?.hooked(key);
   }
 
+  /** Has the rules answer every request from now on. A list needs that, since Barbican takes an empty one for no miss. */
+  applyRules(): void {
+    if (this.parent) this.parent.applyRules();
+    else (this.host ??= new Host(this, undefined)).useResolver();
+  }
+
   isHooked(key: Key): boolean {
     return !!this.hooks?.has(key) || !!this.parent?.isHooked(key);
   }

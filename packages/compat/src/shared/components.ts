@@ -53,8 +53,10 @@ function build(binding: Binding, site: Site): Registration {
   const lifestyle = lifestyleOf(binding, site);
   switch (provider.kind) {
     case 'class':
+      if (activates) return constructed(binding, provider.type, site).lifestyle(lifestyle);
       return (
-        activates ? constructed(binding, provider.type, site) : Component.for(key).implementedBy(provider.type)
+        site.rules.implement?.(Component.for(key), provider.type, site.resolution) ??
+        Component.for(key).implementedBy(provider.type)
       ).lifestyle(lifestyle);
     case 'value': {
       const awaits = isAwaited(provider);

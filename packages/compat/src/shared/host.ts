@@ -224,7 +224,7 @@ export class Host extends Realm {
     binding.component = this.add(registrationOf(binding, this.siteOf(binding, true)), binding.key);
   }
 
-  private useResolver(): void {
+  useResolver(): void {
     if (this.hasResolver) return;
     this.hasResolver = true;
     core.addResolver.call(this.container, (dependency, consumer) => this.answer(dependency, consumer));

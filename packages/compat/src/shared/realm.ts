@@ -145,7 +145,10 @@ export abstract class Realm {
       if (!isKey(dependency) && !many && !tags?.length) return key;
       return nativeIn.parent ? asWritten : undefined;
     }
-    if (bindings.length === 0) return many ? undefined : this.missing(key, consumer);
+    if (bindings.length === 0) {
+      if (many) return request.required ? (this.missing(key, consumer) ?? key) : undefined;
+      return this.missing(key, consumer);
+    }
     if (!many && found.length !== 1) {
       // Nothing gets this alias's own component: a request for it is given what it leads to.
       if (asked.rules.redirects && consumer?.source.kind === 'alias' && emulated.has(consumer)) return all(key);
@@ -158,7 +161,7 @@ export abstract class Realm {
     const components = found.map((binding) => this.componentOf(binding));
     if (!isHooked && this.agrees(dependency, components, consumer)) return asWritten;
     const answer = exactly(!many && found[0]!.key === key ? components[0]! : this.junction(dependency, request, found));
-    return isHooked ? asked.rules.around!(request, answer) : answer;
+    return isHooked ? asked.rules.around!(request, answer, this.resolution) : answer;
   }
 
   /** Whether Barbican's own rules give the same. They treat a component that needs its own key as a decorator. */

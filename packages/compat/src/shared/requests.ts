@@ -12,6 +12,8 @@ export interface Request {
   /** Whether it asks for every match, as an array. */
   readonly many?: boolean;
   readonly optional?: boolean;
+  /** With `many`: whether it is a fault that nothing provides the key. */
+  readonly required?: boolean;
   readonly tags?: readonly Tag[];
   /** Whether the bindings of every ancestor count, and not only those of the nearest container that has any. */
   readonly chained?: boolean;
@@ -37,7 +39,7 @@ export function dependencyFor(request: Request): Dependency {
   if (!(many || request.optional || unhooked || tags?.length)) return key;
   let cache = interned.get(key);
   if (!cache || cache.size >= MAX_PER_KEY) interned.set(key, (cache = { trie: new Trie(), size: 0 }));
-  let node = cache.trie.step(flags);
+  let node = cache.trie.step(request.required ? flags | 32 : flags);
   if (tags) for (const [tag, value] of tags) node = node.step(tag).step(value);
   if (!node.value) {
     cache.size++;
@@ -48,7 +50,8 @@ export function dependencyFor(request: Request): Dependency {
 
 function describe(request: Request): Dependency {
   const { key, many, tags, chained, listing, unhooked } = request;
-  if (!(tags?.length || unhooked || (many && (chained || listing)))) return many ? all(key) : optional(key);
+  if (!(tags?.length || unhooked || (many && (chained || listing || request.required))))
+    return many ? all(key) : optional(key);
   const carrier = many ? all(key) : named(key, tags?.map(labelOf).join(', ') || 'default');
   requests.set(carrier, request);
   // A call to resolve all(key) is planned by its key alone.

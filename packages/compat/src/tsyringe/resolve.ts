@@ -1,0 +1,118 @@
+import { BarbicanError, type Class, type Key } from '@barbican/core';
+import { Bindings, dependencyFor, type Resolution } from '../shared';
+import { Delayed } from './delay';
+import { Entry, type Table } from './entry';
+import { cannotInject, disposed, noConstructor, noTypeInfo, unregistered } from './errors';
+import { isConstructible, NO_TOKEN, one, type Wanted } from './metadata';
+import { stepsOf } from './walk';
+
+/** A call that has not returned yet. */
+export interface Call {
+  readonly table: Table;
+  readonly wanted: Wanted;
+  readonly outer: Call | undefined;
+}
+
+export const calls = { innermost: undefined as Call | undefined };
+
+export const isResolving = (): boolean => calls.innermost !== undefined;
+
+/** The key at which an error was thrown, where Barbican's path ends one step short of it. */
+const blamed = new WeakMap<object, Key>();
+
+export function blame(error: unknown, key: Key): unknown {
+  if (typeof error === 'object' && error !== null) blamed.set(error, key);
+  return error;
+}
+
+/** @param within - an earlier call, whose resolution-scoped instances this one shares. */
+export function resolve(table: Table, wanted: Wanted, within?: Resolution): unknown {
+  if (wanted.key === NO_TOKEN && wanted.token instanceof Delayed) return proxyFor(table, wanted, within);
+  if (wanted.many) table.applyRules();
+  const outer = calls.innermost;
+  calls.innermost = { table, wanted, outer };
+  try {
+    if (!isAnyDisposed(table)) {
+      try {
+        return table.resolve(dependencyFor(wanted), within);
+      } catch (error) {
+        if (!isPlanningFault(error)) throw explain(error, table, wanted);
+      }
+    }
+    return resolveUntilFault(table, wanted, within);
+  } finally {
+    calls.innermost = outer;
+  }
+}
+
+function proxyFor(table: Table, wanted: Wanted, within: Resolution | undefined): unknown {
+  const proxy = (wanted.token as Delayed).createProxy((type) => resolve(table, one(type), within), isResolving);
+  return wanted.many ? [proxy] : proxy;
+}
+
+const isAnyDisposed = (table: Table | undefined): boolean =>
+  table !== undefined && (table.owner.isDisposed || isAnyDisposed(table.parent));
+
+const isPlanningFault = (error: unknown): boolean =>
+  error instanceof BarbicanError && (error.code === 'NOT_REGISTERED' || error.code === 'MISSING_METADATA');
+
+/**
+ * Barbican refuses a graph with a missing token before it builds anything. tsyringe fails only on reaching the token, and
+ * a constructor or factory may register it before then. So this resolves in a child, where each such token has a stand-in
+ * that looks again.
+ */
+function resolveUntilFault(table: Table, wanted: Wanted, within: Resolution | undefined): unknown {
+  const own = table.owner.bindings;
+  const atRoot = faultOf(own, wanted);
+  if (atRoot) throw atRoot;
+  const patched = new Bindings(table.rules, table.owner, own);
+  for (const { wanted: each } of stepsOf(own, wanted)) {
+    if (patched.own(each.key).length > 0 || !faultOf(own, each)) continue;
+    const create = (resolution: Resolution): unknown => {
+      try {
+        const fault = faultOf(own, each);
+        if (fault) throw fault;
+        return resolve(own, one(each.token), resolution);
+      } catch (error) {
+        throw blame(error, each.key);
+      }
+    };
+    patched.add(new Entry(each.key, { kind: 'factory', create }, 'transient'));
+  }
+  try {
+    return patched.resolve(dependencyFor(wanted), within);
+  } catch (error) {
+    throw explain(error, patched, wanted);
+  }
+}
+
+/** What tsyringe throws as soon as it looks for `wanted`. */
+function faultOf(table: Table, { key, token, optional, many }: Wanted): Error | undefined {
+  for (let each: Table | undefined = table; each; each = each.parent) {
+    if (each.owner.isDisposed) return disposed();
+    if (each.hasNative(key)) return undefined;
+    const entries = each.own(key);
+    if (entries.length === 0) continue;
+    for (const { provider } of many ? entries : entries.slice(-1)) {
+      if (provider.kind === 'class' && !isConstructible(provider.type)) return noTypeInfo(provider.type);
+    }
+    return undefined;
+  }
+  if (key === NO_TOKEN) return noConstructor();
+  if (typeof key === 'function') return isConstructible(key as Class) ? undefined : noTypeInfo(key);
+  // One of Barbican's own tokens may have a fallback, and otherwise has a better message.
+  return optional || key === token ? undefined : unregistered(token as string);
+}
+
+/** Gives what a constructor or factory threw, wrapped once for each constructor parameter on the way to it. */
+function explain(thrown: unknown, table: Table, wanted: Wanted): unknown {
+  if (!(thrown instanceof BarbicanError) || thrown.code !== 'ACTIVATION_FAILED') return thrown;
+  let error = thrown.cause;
+  const key = blamed.get(error as object);
+  blamed.delete(error as object);
+  const step = stepsOf(table, wanted).find((each) =>
+    key ? each.wanted.key === key : each.label === thrown.path.at(-1),
+  );
+  for (let trail = step?.trail; trail; trail = trail.consumer) error = cannotInject(trail.type, trail.position, error);
+  return error;
+}

@@ -1,0 +1,65 @@
+import type { Class, Key } from '@barbican/core';
+import type { Binding } from '../shared';
+import { Delayed } from './delay';
+import type { Entry, Table } from './entry';
+import { parametersOf, type Wanted } from './metadata';
+
+/** A constructor parameter on the way from a call to one of its dependencies. */
+export interface Trail {
+  readonly type: Class;
+  readonly position: number;
+  readonly consumer: Trail | undefined;
+}
+
+/** One request in a graph. */
+export interface Step {
+  readonly wanted: Wanted;
+  readonly trail: Trail | undefined;
+  /** What Barbican calls the component that answers it, once that is known to be built here. */
+  readonly label?: string;
+}
+
+/**
+ * The requests that resolving `root` makes, in tsyringe's order, as far as its registrations tell. It builds nothing, and
+ * serves only to explain a failure or a late registration.
+ */
+export function stepsOf(table: Table, root: Wanted): Step[] {
+  const steps: Step[] = [];
+  const seen = new Set<Binding | Key>();
+
+  const construct = (type: Class, wanted: Wanted, trail: Trail | undefined): void => {
+    steps.push({ wanted, trail, label: type.name || '(anonymous class)' });
+    if (seen.has(type)) return;
+    seen.add(type);
+    parametersOf(type)?.forEach((parameter, position) => {
+      if (!parameter || parameter.transform || parameter.token instanceof Delayed) return;
+      visit(parameter, { type, position, consumer: trail });
+    });
+  };
+
+  const visit = (wanted: Wanted, trail: Trail | undefined): void => {
+    const { key } = wanted;
+    steps.push({ wanted, trail });
+    if (isNative(table, key)) return;
+    const entries = table.find(key) as readonly Entry[];
+    if (entries.length === 0 && typeof key === 'function') construct(key as Class, wanted, trail);
+    for (const entry of wanted.many ? entries : entries.slice(-1)) {
+      const { provider, target } = entry;
+      if (entry.isSingleton && entry.home!.instanceOf(entry)) continue;
+      if (provider.kind === 'class') construct(provider.type, wanted, trail);
+      else if (!target) steps.push({ wanted, trail, label: key.name });
+      else if (!seen.has(entry)) {
+        seen.add(entry);
+        visit(target, trail);
+      }
+    }
+  };
+
+  visit(root, undefined);
+  return steps;
+}
+
+/** Whether the nearest container that provides `key` has it from `.barbican`. */
+function isNative(table: Table | undefined, key: Key): boolean {
+  return !!table && (table.hasNative(key) || (table.own(key).length === 0 && isNative(table.parent, key)));
+}
