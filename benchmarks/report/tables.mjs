@@ -57,6 +57,7 @@ const sections = {
     ['100 nodes', 'graph100'],
     ['16 graphs', 'graphs16'],
     ['Request', 'request'],
+    ['Child for each call', 'child'],
     ['All of 10', 'all'],
     ['Async graph', 'async'],
   ],

@@ -10,6 +10,12 @@ const collecting = peers.filter((id) => id !== 'ditox');
 /** The peers that count for a work. */
 export const rivalsIn = (work) => (work === 'all' ? collecting : peers);
 
+/** An emulation is set against its original, running the same program. */
+function emulationTargets(original) {
+  const shared = { note: `as ${original}`, subject: `compat-${original}`, against: [original], way: 'classes' };
+  return Object.entries({ graph10: 2, cold: 1, child: 1 }).map(([work, speed]) => ({ ...shared, work, speed }));
+}
+
 // Barbican is set against the best of `against`. `speed` is the least that their time over its own may be, and `cost`
 // the most that its own over theirs may be. `aim` is the figure to go on to, and `way` keeps the peers to one way.
 const targets = [
@@ -44,6 +50,7 @@ const targets = [
   { work: 'all', against: collecting, speed: 1.3 },
   { work: 'cold', against: ['inversify', 'inversify-jit', 'tsyringe', 'awilix'], speed: 2 },
   { work: 'cold', against: peers, cost: 2 },
+  ...['inversify', 'tsyringe'].flatMap(emulationTargets),
   { work: 'intercept1', against: ['loopback'], speed: 100 },
   { work: 'intercept1', against: ['proxy'], cost: 1.25 },
   { work: 'intercept3', against: ['loopback'], speed: 100 },

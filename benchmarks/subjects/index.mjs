@@ -12,6 +12,8 @@ import { typedInject } from './typed-inject.mjs';
 export const subjects = {
   barbican: { label: 'Barbican' },
   'barbican-no-codegen': { label: 'Barbican, no codegen' },
+  'compat-inversify': { label: 'Barbican as inversify' },
+  'compat-tsyringe': { label: 'Barbican as tsyringe' },
   hand: { label: 'by hand' },
   proxy: { label: 'bare Proxy' },
   inversify: { label: 'inversify', peer: 'inversify' },
@@ -38,6 +40,7 @@ export const subjects = {
  * - `start`: the `statement` that builds every singleton, and its `imports`, if the subject has one.
  * - `key(node)`, `resolve(key, node)`, `resolveAsync(key)`: expressions.
  * - `request(graph)`: statements that open a scope, declare `result` as the graph's root and await disposal.
+ * - `inChild(supplied, root)`: statements that make a child, give it a new `supplied` and declare `result` as its `root`.
  * - `registerAll(nodes)`, `resolveAll`: the nodes as implementations of one service, and an array of them.
  */
 export const wirings = [

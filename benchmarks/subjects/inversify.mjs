@@ -37,6 +37,10 @@ function wiring(subject, options, way) {
       ${lines(nodes.filter(isScoped), (node) => bind('scope', node))}
       const result = scope.get(${root.name});
       await scope.unbindAllAsync();`,
+    inChild: (supplied, root) => `
+      const child = new Container({ parent: container });
+      child.bind(${supplied}).toConstantValue(new ${supplied}());
+      const result = child.get(${root});`,
     registerAll: (nodes) => `
       const Plugin = Symbol('Plugin');
       const container = new Container(${options});

@@ -23,6 +23,10 @@ const classes = {
     const scope = container.createChildContainer();
     const result = scope.resolve(${root.name});
     await scope.dispose();`,
+  inChild: (supplied, root) => `
+    const child = container.createChildContainer();
+    child.registerInstance(${supplied}, new ${supplied}());
+    const result = child.resolve(${root});`,
   registerAll: (nodes) => newContainer + lines(nodes, (node) => registration(node, `'Plugin'`)),
   resolveAll: `container.resolveAll('Plugin')`,
 };

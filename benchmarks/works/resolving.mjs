@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
 import { barbicanWithoutCodegen } from '../subjects/barbican.mjs';
+import { emulations } from '../subjects/emulations.mjs';
 import { classWirings, wirings } from '../subjects/index.mjs';
 import { lines, list } from '../subjects/source.mjs';
 import { checkGraph } from './check-graph.mjs';
@@ -72,7 +73,7 @@ export const resolving = [
     graph: (prefix) => forest(prefix, 16, { size: 1 }),
     entrants: withTransients,
   }),
-  work('graph10', '10-node graph', { graph: (prefix) => tree(prefix, { size: 10 }), entrants: withTransients }),
+  work('graph10', '10-node graph', { graph: (prefix) => tree(prefix, { size: 10 }), entrants: [...withTransients, ...emulations] }),
   work('graph100', '100-node graph', {
     graph: (prefix) => tree(prefix, { size: 100 }),
     entrants: withTransients,
@@ -85,6 +86,18 @@ export const resolving = [
   }),
   requestWork('request', 'Request scope', false),
   requestWork('disposing', 'Request scope with a disposer', true),
+  work('child', 'A child container for each call', {
+    graph: (prefix) => tree(prefix, { size: 5, traitsOf: (index) => (index === 3 ? { lifestyle: 'singleton' } : {}) }),
+    // Generating code for a child that is used once would only slow inversify down.
+    entrants: [...classWirings.filter(({ inChild, subject }) => inChild && subject !== 'inversify-jit'), ...emulations],
+    warmUpMs: 250,
+    // The child supplies a leaf, two levels below the root that its parent has bound.
+    scene: (wiring, { nodes: [supplied, ...others], roots: [root] }) => ({
+      define: lines([supplied, ...others], wiring.define),
+      register: wiring.register(others),
+      operation: loop(wiring.inChild(supplied.name, root.name)),
+    }),
+  }),
   work('all', 'All of 10 singletons', {
     graph: (prefix) => forest(prefix, 10, { size: 1, lifestyle: 'singleton' }),
     entrants: classWirings.filter((wiring) => wiring.registerAll),

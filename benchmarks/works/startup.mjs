@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
 import { barbican } from '../subjects/barbican.mjs';
+import { emulations } from '../subjects/emulations.mjs';
 import { classWirings, wirings } from '../subjects/index.mjs';
 import { lines, list } from '../subjects/source.mjs';
 import { checkGraph } from './check-graph.mjs';
@@ -12,7 +13,7 @@ const cold = {
   kind: 'cold',
   // A process gives one reading, where a loop gives many.
   processes: 2,
-  entrants: wirings,
+  entrants: [...wirings, ...emulations],
   program(wiring) {
     const { nodes, roots } = layers(MEASURED, 1_000);
     const scene = {
