@@ -1,10 +1,10 @@
 /* eslint-disable @typescript-eslint/no-explicit-any -- code that calls what is not emulated still has to compile */
 import { BarbicanError, type Container as BarbicanContainer } from '@barbican/core';
-import { inTurn, isThenable, keyOf, unsupported } from '../shared';
+import { isThenable, keyOf, unsupported } from '../shared';
 import { Getters } from './getters';
 import { id, type MetadataName, type MetadataTag, type Newable, type ServiceIdentifier } from './identifiers';
 import { Kernel } from './kernel';
-import { completion, load, rebind, type Completion, type Loadable } from './modules';
+import { completion, load, loadAll, rebind, type Completion, type Loadable } from './modules';
 import type { BindingScope, IsBoundOptions } from './options';
 import { LIFETIMES, TargetSyntax } from './syntax';
 import type { BindingActivation, BindingDeactivation, BindingIdentifier, BindToFluentSyntax } from './syntax-types';
@@ -139,9 +139,9 @@ export class Container extends Getters {
     await this._kernel.unbindAll('waits');
   }
 
-  /** Loads modules in order. After one whose callback is async, the rest wait for it. */
+  /** Loads modules in order. The result may be awaited, for those whose callback is async. */
   load(...modules: Loadable[]): Completion {
-    return completion(inTurn(modules, (module) => load(this._kernel, module)));
+    return completion(loadAll(this._kernel, modules));
   }
 
   loadSync(...modules: Loadable[]): void {

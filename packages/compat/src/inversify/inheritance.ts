@@ -24,9 +24,9 @@ function inheriting(options: InjectFromBaseOptions | undefined, levels: number):
     if (bases.length === 0)
       throw new BarbicanError('INVALID_REGISTRATION', `${type.name} has no base class to inject from.`);
     metadataOn(type).inherits = {
-      properties: extendProperties,
-      postConstruct: extendPostConstructMethods,
-      preDestroy: extendPreDestroyMethods,
+      properties: extendProperties ? levels : 0,
+      postConstruct: extendPostConstructMethods ? levels : 0,
+      preDestroy: extendPreDestroyMethods ? levels : 0,
     };
     for (const base of extendConstructorArguments ? bases : []) {
       const emitted = emittedTypesOf(base);

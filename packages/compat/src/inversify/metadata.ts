@@ -38,8 +38,8 @@ interface ClassMetadata {
   properties?: Map<Member, InjectionPoint>;
   postConstruct?: Member[];
   preDestroy?: Member[];
-  /** What `@injectFromBase` said of each thing that a class can inherit. */
-  inherits?: Partial<Record<Phase | 'properties', boolean>>;
+  /** From how many ancestors `@injectFromBase` or `@injectFromHierarchy` has it inherit each thing. */
+  inherits?: Record<Phase | 'properties', number>;
 }
 
 /** What compilers write for an interface, a union or a function. */
@@ -144,10 +144,12 @@ function merge(known: InjectionPoint = {}, said: InjectionPoint, place: () => st
 /** The methods of a phase: those of the nearest class that has any, after those that it asks to inherit. */
 export function methodsOf(type: unknown, phase: Phase): Member[] {
   let methods: Member[] = [];
+  let levels = 0;
   for (const each of lineageOf(type)) {
     const { [phase]: own = [], inherits } = classes.get(each) ?? {};
     methods = [...own, ...methods];
-    if (!(inherits?.[phase] ?? methods.length === 0)) break;
+    levels = Math.max(levels - 1, inherits?.[phase] ?? (methods.length === 0 ? 1 : 0));
+    if (levels === 0) break;
   }
   return [...new Set(methods)];
 }
@@ -188,7 +190,7 @@ const ORIGINALS_METADATA = ['inversify:tagged', 'inversify:tagged_props', '@inve
 /** Barbican lets the fields of singletons form a cycle, and InversifyJS does not. What a wrapper needs may form none. */
 const injectProperties: ComponentOption = (model) => {
   const lineage = lineageOf(model.implementation);
-  const last = lineage.findIndex((each) => classes.get(each)?.inherits?.properties === false);
+  const last = lineage.findIndex((each) => classes.get(each)?.inherits?.properties === 0);
   const properties = model.fields.filter(({ dependency }) => declarers.has(dependency));
   const wrappers = properties
     .filter(({ dependency }) => last < 0 || lineage.indexOf(declarers.get(dependency)!) <= last)

@@ -1,5 +1,5 @@
 import { BarbicanError } from '@barbican/core';
-import { keyOf } from '../shared';
+import { inTurn, isThenable, keyOf } from '../shared';
 import { id, type ServiceIdentifier } from './identifiers';
 import type { Kernel } from './kernel';
 import type { IsBoundOptions } from './options';
@@ -94,9 +94,7 @@ export class ContainerModule {
 
   /** Runs the callback with these calls. */
   load(options: ContainerModuleLoadOptions): void | Promise<void> {
-    const { bind, unbind, isBound, rebind, unbindAsync, onActivation, onDeactivation } = options;
-    const first = Object.assign((identifier: ServiceIdentifier) => bind(identifier), options) as Bind;
-    return this.registry(first, unbind, isBound, rebind, unbindAsync, onActivation, onDeactivation);
+    return callRegistry(this, options, options.rebind) as void | Promise<void>;
   }
 }
 
@@ -125,6 +123,20 @@ export function rebind(kernel: Kernel, identifier: unknown, module?: number): ne
   return new RebindSyntax(kernel, key, module, kernel.unbind(key, 'waits')) as never;
 }
 
+/** Loads modules in order. Those after an `AsyncContainerModule` wait for it, and other async ones run side by side. */
+export function loadAll(kernel: Kernel, modules: readonly Loadable[]): Promise<unknown> | undefined {
+  const running: unknown[] = [];
+  const start = (module: Loadable): unknown => {
+    const result = load(kernel, module);
+    if (!isThenable(result)) return undefined;
+    running.push(result);
+    return module instanceof AsyncContainerModule || !(module instanceof ContainerModule) ? result : undefined;
+  };
+  const started = inTurn(modules, start);
+  if (running.length === 0) return undefined;
+  return Promise.all([...running, started?.then(() => Promise.all(running))]);
+}
+
 /** Runs a module's callback. What it binds and the handlers that it adds are noted as the module's. */
 export function load(kernel: Kernel, module: Loadable): unknown {
   if (typeof (module as ContainerModule | undefined)?.registry !== 'function') {
@@ -133,13 +145,12 @@ export function load(kernel: Kernel, module: Loadable): unknown {
   }
   const { container } = kernel;
   const { id } = module;
-  const bind: Bind = (identifier) => new TargetSyntax(kernel, keyOf(identifier), id) as never;
   const options: ContainerModuleLoadOptions = {
-    bind,
+    bind: (identifier) => new TargetSyntax(kernel, keyOf(identifier), id) as never,
     isBound: (identifier, constraints) => container.isBound(identifier, constraints),
-    rebind: (identifier) => rebind(kernel, identifier, id),
-    rebindSync: (identifier) => (kernel.unbind(identifier, 'rebind'), bind(identifier)),
-    rebindAsync: async (identifier) => rebind(kernel, identifier, id),
+    rebind: (identifier) => container.rebind(identifier),
+    rebindSync: (identifier) => container.rebindSync(identifier),
+    rebindAsync: (identifier) => container.rebindAsync(identifier),
     unbind: (identifier) => container.unbind(identifier),
     unbindSync: (identifier) => container.unbindSync(identifier),
     unbindAsync: (identifier) => container.unbindAsync(identifier),
@@ -148,5 +159,14 @@ export function load(kernel: Kernel, module: Loadable): unknown {
     onDeactivation: (identifier, deactivate) =>
       kernel.addHandler({ key: keyOf(identifier), module: id, deactivate: deactivate as BindingDeactivation }),
   };
-  return (module instanceof ContainerModule ? module.load : ContainerModule.prototype.load).call(module, options);
+  // Only version 6 counts what a module rebinds as the module's.
+  const rebindAsOwn: RebindSync = (identifier) => rebind(kernel, identifier, id);
+  const isOverridden = module instanceof ContainerModule && module.load !== ContainerModule.prototype.load;
+  return isOverridden ? module.load(options) : callRegistry(module, options, rebindAsOwn);
+}
+
+function callRegistry(module: Loadable, options: ContainerModuleLoadOptions, rebind: RebindSync): unknown {
+  const { bind, unbind, isBound, unbindAsync, onActivation, onDeactivation } = options;
+  const first = Object.assign((identifier: ServiceIdentifier) => bind(identifier), options) as Bind;
+  return module.registry(first, unbind, isBound, rebind, unbindAsync, onActivation, onDeactivation);
 }

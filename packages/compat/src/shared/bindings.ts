@@ -114,6 +114,7 @@ export class Bindings<Owner = unknown> {
     binding.slot = undefined;
     binding.isLent = binding.isUsed = false;
     binding.settled = instance;
+    this.host?.unregister(binding);
     this.outdate(binding);
   }
 

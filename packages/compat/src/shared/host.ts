@@ -213,11 +213,16 @@ export class Host extends Realm {
     this.remove(binding.component!);
   }
 
+  /** Removes the component of a binding, and with it any instance that it holds. */
+  unregister(binding: Binding): void {
+    if (binding.component) this.remove(binding.component);
+    binding.component = undefined;
+  }
+
   /** Replaces the component of a binding, or removes it if the binding has gone. */
   private register(binding: Binding): void {
     const { asked } = this;
-    if (binding.component) this.remove(binding.component);
-    binding.component = undefined;
+    this.unregister(binding);
     if (binding.home !== asked) return;
     // Until then Barbican's own rules give the same answers, and it plans faster with no resolver.
     if (binding.constraint || asked.own(binding.key).length > 1 || asked.isHooked(binding.key)) this.useResolver();

@@ -30,9 +30,11 @@ export function visible(asked: Bindings, key: Key, chained = false): Visible {
  * any other gives way to what it leads to.
  */
 export function matching(asked: Bindings, from: readonly Binding[], request: Request, via: Binding[] = []): Binding[] {
-  return from.flatMap((binding) => {
+  const matches = from.filter((binding) => binding.matches(request));
+  // The request is ambiguous, wherever the aliases among them lead.
+  if (matches.length > 1 && !request.many) return matches;
+  return matches.flatMap((binding) => {
     const { provider } = binding;
-    if (!binding.matches(request)) return [];
     if (provider.kind !== 'alias' || !asked.rules.redirects || via.includes(binding)) return [binding];
     const { bindings, nativeIn } = visible(asked, provider.target);
     const targets = matching(asked, bindings, { ...request, listing: false }, [...via, binding]);
