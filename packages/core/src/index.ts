@@ -66,3 +66,4 @@ export { Classes, type Registrable } from './registration/classes';
 export type { Check, ContainerEvents, DependencyResolver, Loader, Miss, Selector } from './registration/extensions';
 export { exactly } from './registration/model';
 export { Component, type Registration } from './registration/registration';
+export { onDestroyMethodsOf } from './decorators/reflection';

@@ -49,6 +49,9 @@ async function containerOf(app: App): Promise<Container> {
   const exported = defaultExport(await app.load());
   const value: unknown = await (typeof exported === 'function' ? exported() : exported);
   if (isContainer(value)) return value;
+  // A container of @barbican/compat.
+  const emulated = (value as { barbican?: unknown } | null | undefined)?.barbican;
+  if (isContainer(emulated)) return emulated;
 
   let problem = `exports ${kindOf(value)}, not a container`;
   if (exported === undefined) problem = 'has no default export';

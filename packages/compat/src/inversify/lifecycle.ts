@@ -1,8 +1,8 @@
-import type { Key } from '@barbican/core';
+import { onDestroyMethodsOf, type Key } from '@barbican/core';
 import { andThen, Binding, inTurn, isThenable, type Instance, type Resolution } from '../shared';
 import { id } from './identifiers';
 import type { Kernel } from './kernel';
-import { methodsOf } from './metadata';
+import { lineageOf, methodsOf } from './metadata';
 import type { BindingActivation, BindingDeactivation } from './syntax-types';
 
 export class InversifyBinding extends Binding {
@@ -43,7 +43,7 @@ export function activate(instance: unknown, binding: Binding, { bindings }: Reso
   return andThen(inTurn(steps, run), () => instance);
 }
 
-/** Runs the handlers of the containers from the binding's own up, then the binding's, then the `@preDestroy` methods. */
+/** Runs the handlers of the containers from the binding's own up, then the binding's, then the instance's own methods. */
 export function deactivate(kernel: Kernel, binding: InversifyBinding): unknown {
   if (!binding.isSingleton) return undefined;
   return andThen(kernel.bindings.instanceOf(binding), (built) => {
@@ -55,9 +55,18 @@ export function deactivate(kernel: Kernel, binding: InversifyBinding): unknown {
       ...handlersOf(kernel, binding.key).flatMap((handlers) => handlers.map((handler) => handler.deactivate)),
       binding.onDeactivation,
       ...methodsOf(type, 'preDestroy').map((name) => () => instance?.[name]?.()),
+      ...(provider.kind === 'class' && instance ? nativeHooksOf(instance, provider.type) : []),
     ];
     return inTurn(steps, (step) => step?.(instance));
   });
+}
+
+/** The methods that have Barbican's `@OnDestroy`. It counts each `@preDestroy` method as one too, so those are left out. */
+function nativeHooksOf(instance: Record<PropertyKey, unknown>, type: unknown): (() => unknown)[] {
+  const emulated = lineageOf(type).flatMap((each) => methodsOf(each, 'preDestroy').map((name) => instance[name]));
+  return onDestroyMethodsOf(instance)
+    .filter((method) => !emulated.includes(method))
+    .map((method) => () => method.call(instance));
 }
 
 /** Starts to deactivate each binding, and gives a promise if any has to be waited for. */

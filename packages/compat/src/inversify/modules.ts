@@ -1,6 +1,7 @@
-import { BarbicanError } from '@barbican/core';
+import { BarbicanError, isKey } from '@barbican/core';
 import { inTurn, isThenable, keyOf } from '../shared';
 import { id, type ServiceIdentifier } from './identifiers';
+import type { interfaces } from './interfaces';
 import type { Kernel } from './kernel';
 import type { IsBoundOptions } from './options';
 import { RebindSyntax, TargetSyntax } from './syntax';
@@ -59,17 +60,6 @@ export type ModuleCallback = (
   onDeactivation: OnDeactivation,
 ) => unknown;
 
-/** A module's callback as other code may call it in version 6. */
-export type ModuleRegistry<Result = void> = (
-  bind: Bind,
-  unbind: UnbindSync,
-  isBound: IsBound,
-  rebind: RebindSync,
-  unbindAsync: Unbind,
-  onActivation: OnActivation,
-  onDeactivation: OnDeactivation,
-) => Result;
-
 /**
  * A group of bindings that are loaded and unloaded together.
  *
@@ -83,13 +73,13 @@ export type ModuleRegistry<Result = void> = (
 export class ContainerModule {
   id = id();
   /** The callback. */
-  registry: ModuleRegistry<Completion>;
+  registry: interfaces.ContainerModuleCallBack<Completion>;
 
   constructor(callback: ModuleCallback) {
     if (typeof callback !== 'function') {
       throw new BarbicanError('INVALID_REGISTRATION', 'new ContainerModule() needs a function.');
     }
-    this.registry = callback as ModuleRegistry<Completion>;
+    this.registry = callback as interfaces.ContainerModuleCallBack<Completion>;
   }
 
   /** Runs the callback with these calls. */
@@ -111,7 +101,7 @@ export class ContainerModule {
 export class AsyncContainerModule extends ContainerModule {}
 
 /** A module, or an object of the same shape as one of version 6. */
-export type Loadable = ContainerModule | { id: number; registry: ModuleRegistry<unknown> };
+export type Loadable = ContainerModule | { id: number; registry: interfaces.ContainerModuleCallBack<unknown> };
 
 const DONE = Promise.resolve();
 
@@ -167,6 +157,12 @@ export function load(kernel: Kernel, module: Loadable): unknown {
 
 function callRegistry(module: Loadable, options: ContainerModuleLoadOptions, rebind: RebindSync): unknown {
   const { bind, unbind, isBound, unbindAsync, onActivation, onDeactivation } = options;
-  const first = Object.assign((identifier: ServiceIdentifier) => bind(identifier), options) as Bind;
+  const first = Object.assign((identifier: ServiceIdentifier) => bind(identifier), options, {
+    // Code for version 6 takes the first argument for a plain function, and may call `bind.bind(context)`.
+    bind: (given: unknown, ...args: []) =>
+      given === undefined || (typeof given === 'object' && !isKey(given))
+        ? bind.bind(given, ...args)
+        : bind(given as ServiceIdentifier),
+  }) as Bind;
   return module.registry(first, unbind, isBound, rebind, unbindAsync, onActivation, onDeactivation);
 }

@@ -90,7 +90,7 @@ export class TargetSyntax {
     checkFunction(make, call, this.key);
     const create: Extract<Provider, { kind: 'factory' }>['create'] = ({ bindings }) =>
       make((bindings.owner as Kernel).context);
-    return this.add({ kind: 'factory', create, awaits: true }, scope);
+    return this.add({ kind: 'factory', create, source: make, awaits: true }, scope);
   }
 
   protected add(provider: Provider, scope?: BindingScope, option?: InversifyBinding['option']): BindingSyntax {

@@ -8,7 +8,13 @@ export type Provider =
   | { readonly kind: 'class'; readonly type: Class }
   | { readonly kind: 'value'; readonly value: unknown; readonly awaits?: boolean }
   /** A function of the call that is being served, and so of the container that was asked. */
-  | { readonly kind: 'factory'; readonly awaits?: boolean; create(resolution: Resolution): unknown }
+  | {
+      readonly kind: 'factory';
+      readonly awaits?: boolean;
+      /** The user's function behind it. */
+      readonly source?: unknown;
+      create(resolution: Resolution): unknown;
+    }
   /** A function of other services. */
   | {
       readonly kind: 'function';

@@ -1,19 +1,10 @@
-import {
-  BarbicanError,
-  Container,
-  defineDependency,
-  dependencyName,
-  exactly,
-  optional,
-  type ComponentInfo,
-  type Dependency,
-  type Key,
-} from '@barbican/core';
+import { Container, exactly, type ComponentInfo, type Dependency, type Key } from '@barbican/core';
 import type { Binding } from './binding';
 import type { Bindings } from './bindings';
+import { childKeyWarning, fromChild, presumedChildKeys } from './child-keys';
 import { registrationOf } from './components';
 import { outcomeOf, type Outcome } from './lifetimes';
-import { absent, core, emulated, Realm } from './realm';
+import { core, emulated, Realm } from './realm';
 import { requestsOf } from './requests';
 import { ambient, Resolution } from './resolution';
 import { Views } from './views';
@@ -32,6 +23,7 @@ export class Host extends Realm {
   private readonly pending = new Set<Binding>();
   private readonly implicits = new Map<Key, Binding | undefined>();
   private readonly children = new Set<Host>();
+  private presumed: Map<Key, ComponentInfo[]> | undefined = undefined;
   private isStale = true;
   private isSyncing = false;
   private isExposed = false;
@@ -90,6 +82,9 @@ export class Host extends Realm {
     if (!this.isExposed) {
       this.isExposed = this.isStale = true;
       this.useResolver();
+      container.addCheck((diagnosed) =>
+        diagnosed === container ? [...this.childKeys()].map((entry) => childKeyWarning(...entry)) : NONE,
+      );
       for (const name of Reflect.ownKeys(core)) {
         const { value: method } = Object.getOwnPropertyDescriptor(core, name)!;
         if (typeof method !== 'function' || name === 'constructor' || /dispose$|inspect\.|JSON/i.test(String(name)))
@@ -151,6 +146,7 @@ export class Host extends Realm {
   override clear(): void {
     super.clear();
     this.views.clear();
+    this.presumed = undefined;
     for (const child of this.children) child.changed();
   }
 
@@ -167,21 +163,19 @@ export class Host extends Realm {
     for (const child of this.children) child.hooked(key);
   }
 
-  /** A key that children bind is no wiring error in the parent. It fails only if the parent itself is asked. */
   protected override missing(key: Key, consumer: ComponentInfo | undefined): Dependency | undefined {
-    if (!this.isExposed || !consumer || !this.asked.boundBelow?.has(key)) return undefined;
+    if (!this.isExposed || !consumer) return undefined;
     if (!emulated.has(consumer) || !this.candidates(emulated.get(consumer)!).includes(consumer)) return undefined;
     if (requestsOf(consumer).some((request) => request.key === key && request.optional)) return undefined;
-    const name = dependencyName(key);
-    const path = [consumer.label, name];
-    return defineDependency({
-      name: `${name}, from a child container`,
-      targets: [optional(absent(key))],
-      create() {
-        const message = `${name} is bound only in child containers.\n  Ask one of them for ${consumer.label}.`;
-        throw new BarbicanError('NOT_REGISTERED', message, { path });
-      },
-    });
+    const isFromChild = this.asked.boundBelow?.has(key) || this.childKeys().get(key)?.includes(consumer);
+    return isFromChild ? fromChild(key, consumer) : undefined;
+  }
+
+  private childKeys(): Map<Key, ComponentInfo[]> {
+    const { asked } = this;
+    const isProvided = (key: Key): boolean =>
+      !!asked.boundBelow?.has(key) || this.candidates(key).length > 0 || !!asked.rules.implicit?.(key);
+    return (this.presumed ??= presumedChildKeys(asked, isProvided));
   }
 
   private catchUp(): void {
@@ -204,6 +198,12 @@ export class Host extends Realm {
     } finally {
       this.isSyncing = false;
     }
+  }
+
+  /** Removes the bindings that were made on demand. */
+  dropImplicits(): void {
+    for (const key of this.implicits.keys()) this.dropImplicit(key);
+    this.changed();
   }
 
   private dropImplicit(key: Key, onlyForNative = false): void {

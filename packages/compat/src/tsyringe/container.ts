@@ -89,7 +89,8 @@ class EmulatedContainer implements Owner {
   reset(): void {
     const table = this.open();
     for (const entry of table.all()) if (!sharedEntries.has(entry)) table.remove(entry);
-    this.callbacks = this.scopedKeys = undefined;
+    table.host?.dropImplicits();
+    table.boundBelow = this.callbacks = this.scopedKeys = undefined;
   }
 
   clearInstances(): void {

@@ -28,7 +28,7 @@ export function entryFor(table: Table, key: Key, id: unknown, given: Provider, l
   } else if (isFactoryProvider(given) && !isClassProvider(given)) {
     const { useFactory } = given as { useFactory: (container: DependencyContainer) => unknown };
     const create = ({ bindings }: { bindings: Table }): unknown => useFactory.call(given, bindings.owner);
-    entry = new Entry(key, { kind: 'factory', create } as Source, lifetime);
+    entry = new Entry(key, { kind: 'factory', create, source: useFactory } as Source, lifetime);
   } else entry = classOf(key, isClassProvider(given) ? given.useClass : given, lifetime);
   entry.isContainerScoped = lifecycle === Lifecycle.ContainerScoped;
   return entry;

@@ -1,6 +1,6 @@
-import { Component, Container, defineDependency, token, value } from '@barbican/core';
+import { defineDependency, onDestroyMethodsOf, value } from '@barbican/core';
 import type { Class, ComponentOption, Dependency, Wrapper } from '@barbican/core';
-import type { Resolution, Rules } from '../shared';
+import { inTurn, type Resolution, type Rules } from '../shared';
 import { emulatedDependency } from './dependencies';
 import { Entry, type Owner, type Table } from './entry';
 import { isConstructible, parametersOf } from './metadata';
@@ -72,12 +72,11 @@ function trackingDisposables(resolution: () => Resolution): ComponentOption {
   const track = (disposable: Disposable): void => (resolution().bindings as Table).owner.track(disposable);
   const plain = [
     watching((instance) => {
-      const { dispose } = instance as Partial<Disposable>;
-      if (typeof dispose === 'function' && dispose.length === 0) track(instance as Disposable);
+      if (disposerOf(instance as object)) track(instance as Disposable);
       return instance;
     }),
   ];
-  const withHooks = watching((instance) => (track({ dispose: () => disposeNatively(instance) }), instance));
+  const withHooks = watching((instance) => (track({ dispose: () => destroy(instance as object) }), instance));
   option = (model) => {
     if (model.lifecycleMethods.length > 0) model.wrappers = [withHooks, ...model.wrappers];
     else model.wrappers = model.wrappers.length === 0 ? plain : [...plain, ...model.wrappers];
@@ -88,10 +87,12 @@ function trackingDisposables(resolution: () => Resolution): ComponentOption {
 
 const watching = (wrap: (instance: unknown) => unknown): Wrapper => ({ dependencies: [], wrap });
 
-/** Runs an instance's `@OnDestroy` methods and then its disposer, which only a container that owns it does. */
-function disposeNatively(instance: unknown): Promise<void> {
-  const Instance = token('instance');
-  const container = new Container().register(Component.for(Instance).usingFactory(() => instance));
-  container.resolve(Instance);
-  return container.dispose();
+/** A disposer with parameters is some other method of that name. */
+function disposerOf({ dispose }: Partial<Disposable>): (() => unknown) | undefined {
+  return typeof dispose === 'function' && dispose.length === 0 ? dispose : undefined;
+}
+
+/** Runs an instance's `@OnDestroy` methods, and then its disposer unless that was one of them. */
+async function destroy(instance: object): Promise<void> {
+  await inTurn([...new Set([...onDestroyMethodsOf(instance), disposerOf(instance)])], (method) => method?.call(instance));
 }

@@ -84,6 +84,19 @@ export function destroyMethodsOf(prototype: object | null): readonly Method[] {
   return methods;
 }
 
+/**
+ * The methods of an instance that are marked `@OnDestroy`, unbound and in the order in which they run. It is for a
+ * facility that disposes the instances of an `externallyOwned` component itself.
+ *
+ * @example
+ * ```ts
+ * for (const method of onDestroyMethodsOf(pool)) await method.call(pool);
+ * ```
+ */
+export function onDestroyMethodsOf(instance: object): (() => unknown)[] {
+  return destroyMethodsOf(Object.getPrototypeOf(instance)).map((method) => methodOn(instance, method));
+}
+
 /** Gives `model` what a class's decorators ask for. Fields and `@OnInit` apply only where the container constructs it. */
 export function applyDecorators(model: ComponentModel, lineage: readonly Ancestor[], constructs: boolean): void {
   if (lineage.every(isPlain)) return;

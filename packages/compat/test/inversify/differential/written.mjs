@@ -230,6 +230,19 @@ only(7, 8)('injectFromBase and injectFromHierarchy', async ({ c, note, classOf, 
     c.bind(type).toSelf();
     await note(() => [c.get(type), calls.splice(0).sort()]);
   }
+  class Typed {
+    constructor(...args) {
+      this.args = args;
+    }
+  }
+  Reflect.defineMetadata('design:paramtypes', [Base, String], Typed);
+  library.unmanaged()(Typed, undefined, 1);
+  library.injectable()(Typed);
+  class Heir extends Typed {}
+  library.injectFromBase()(Heir);
+  c.bind(Base).toConstantValue('base');
+  c.bind(Heir).toSelf();
+  await note(() => [0, 1].map((index) => c.get(Heir).args[index]));
   await note(() => library.injectFromBase()(class Orphan {}));
 });
 
@@ -247,6 +260,31 @@ all('modules in order, with rebind and isBound', async ({ c, note, module, load,
   await note(state);
   unload(c, override);
   await note(state);
+});
+
+only(6)('a module that passes its calls on', async ({ c, note, ContainerModule }) => {
+  const helper = (context, key) => context.bind.bind(context)(key).toConstantValue(key);
+  const inner = new ContainerModule((bind) => void bind.bind(null, 'c')().toConstantValue('c'));
+  class Feature extends ContainerModule {
+    constructor() {
+      super((bind, ...rest) => {
+        helper({ bind }, 'a');
+        bind.call(undefined, 'b').toConstantValue('b');
+        inner.registry(bind, ...rest);
+      });
+    }
+  }
+  c.load(new Feature(), { id: -1, registry: (bind) => bind('d').toConstantValue('d') });
+  await note(() => ['a', 'b', 'c', 'd'].map((key) => c.get(key)));
+});
+
+only(7, 8)("a module that is loaded with another's calls", async ({ c, note, ContainerModule, load, unload }) => {
+  const inner = new ContainerModule(({ bind }) => void bind('a').toConstantValue(1));
+  const outer = new ContainerModule((calls) => inner.load(calls));
+  load(c, outer);
+  await note(() => c.get('a'));
+  unload(c, outer);
+  await note(() => c.isBound('a'));
 });
 
 all('async modules, and the handlers of a module', async ({ c, note, log, ...library }) => {

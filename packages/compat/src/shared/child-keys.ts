@@ -1,0 +1,68 @@
+// A class is often bound in a parent and only ever asked for in a child, which binds the action or request that it needs.
+// To the parent alone that looks like a missing binding.
+
+import {
+  BarbicanError,
+  defineDependency,
+  dependencyName,
+  optional,
+  type ComponentInfo,
+  type Dependency,
+  type Finding,
+  type Key,
+} from '@barbican/core';
+import type { Binding } from './binding';
+import type { Bindings } from './bindings';
+import { absent } from './realm';
+import { requestsOf } from './requests';
+
+/** What a consumer gets for a key that children bind. It is no wiring error, and fails only if the parent itself is asked. */
+export function fromChild(key: Key, consumer: ComponentInfo): Dependency {
+  const name = dependencyName(key);
+  return defineDependency({
+    name: `${name}, from a child container`,
+    targets: [optional(absent(key))],
+    create() {
+      const message = `${name} is not bound in this container.\n  Ask a child that binds it for ${consumer.label}.`;
+      throw new BarbicanError('NOT_REGISTERED', message, { path: [consumer.label, name] });
+    },
+  });
+}
+
+/** The ways to make a child in either library. They are names of properties, which minifiers leave alone. */
+const MAKES_CHILD = /\bcreateChild|\.parent\s*=[^=]|[{,]\s*parent\s*[:,}]/;
+
+const makesChildren = ({ provider }: Binding): boolean =>
+  provider.kind === 'factory' && MAKES_CHILD.test(String(provider.source));
+
+const requestsBy = ({ component }: Binding): ReturnType<typeof requestsOf> => (component ? requestsOf(component) : []);
+
+/**
+ * The keys that nothing provides, and that a child may yet bind, with their consumers. There are some only if a factory
+ * makes children, and only for consumers that no singleton leads to.
+ */
+export function presumedChildKeys(bindings: Bindings, isProvided: (key: Key) => boolean): Map<Key, ComponentInfo[]> {
+  const presumed = new Map<Key, ComponentInfo[]>();
+  const all = bindings.all();
+  if (!all.some(makesChildren)) return presumed;
+  const shared = new Set(all.filter(({ isSingleton }) => isSingleton));
+  for (const binding of shared) {
+    for (const { key } of requestsBy(binding)) for (const next of bindings.find(key)) shared.add(next);
+  }
+  for (const binding of all.filter((each) => !shared.has(each))) {
+    for (const { key, optional, many } of requestsBy(binding)) {
+      if (optional || many || isProvided(key)) continue;
+      presumed.set(key, [...new Set(presumed.get(key)).add(binding.component!)]);
+    }
+  }
+  return presumed;
+}
+
+export function childKeyWarning(key: Key, [first, ...others]: readonly ComponentInfo[]): Finding & { warning: true } {
+  const name = dependencyName(key);
+  const consumers = others.length === 0 ? `${first!.label} needs` : `${first!.label} and ${others.length} more need`;
+  const message =
+    `${consumers} ${name}, which is not bound. A factory makes child containers, and they may bind it.\n` +
+    '  If none does, bind it. This warning ends once a child has bound it.';
+  return { code: 'CHILD_BINDING', path: [first!.label, name], message: `CHILD_BINDING: ${message}`, warning: true };
+}

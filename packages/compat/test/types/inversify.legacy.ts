@@ -1,1 +1,0 @@
-import '@barbican/compat/inversify';
