@@ -73,7 +73,10 @@ export const resolving = [
     graph: (prefix) => forest(prefix, 16, { size: 1 }),
     entrants: withTransients,
   }),
-  work('graph10', '10-node graph', { graph: (prefix) => tree(prefix, { size: 10 }), entrants: [...withTransients, ...emulations] }),
+  work('graph10', '10-node graph', {
+    graph: (prefix) => tree(prefix, { size: 10 }),
+    entrants: [...withTransients, ...emulations],
+  }),
   work('graph100', '100-node graph', {
     graph: (prefix) => tree(prefix, { size: 100 }),
     entrants: withTransients,

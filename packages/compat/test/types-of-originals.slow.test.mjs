@@ -10,7 +10,9 @@ it('compiles each program against the library that it was written for', async ()
     const project = linkedProject(scratch);
     for (const name of readdirSync(folder)) {
       const [library] = name.split('.');
-      writeFiles(project, { [name]: readFileSync(new URL(name, folder), 'utf8').replace(/@barbican\/compat\/\w+/g, library) });
+      writeFiles(project, {
+        [name]: readFileSync(new URL(name, folder), 'utf8').replace(/@barbican\/compat\/\w+/g, library),
+      });
     }
     const settings = { ...compilerOptions('legacy'), noEmit: true, module: 'esnext', moduleResolution: 'bundler' };
     writeFiles(project, { 'tsconfig.json': { compilerOptions: settings } });

@@ -15,6 +15,7 @@ export {
   type OptionDecorator,
 } from './decorators/decorators';
 export type { DecoratorSite } from './decorators/record';
+export { onDestroyMethodsOf } from './decorators/reflection';
 export type {
   ComponentDescription,
   DependencyDescription,
@@ -66,4 +67,3 @@ export { Classes, type Registrable } from './registration/classes';
 export type { Check, ContainerEvents, DependencyResolver, Loader, Miss, Selector } from './registration/extensions';
 export { exactly } from './registration/model';
 export { Component, type Registration } from './registration/registration';
-export { onDestroyMethodsOf } from './decorators/reflection';

@@ -7,7 +7,7 @@ import { shell } from '../src/trial.mjs';
 import { compilerOptions } from '../src/user-project.mjs';
 import { root } from '../src/workspace.mjs';
 import { commandOf } from './installs.mjs';
-import { fixtures, projectWith } from './projects.mjs';
+import { fixtures, link, projectWith } from './projects.mjs';
 
 const page = readFileSync(join(root, 'docs/migrating.md'), 'utf8');
 const aliasInManifest = /^## Alias\n[^]*?^```sh\n([^]*?)^```/m.exec(page)[1];
@@ -36,7 +36,9 @@ describe('an alias in package.json', () => {
   /** Where sprotty's own sources fail to compile. They are written for looser settings, so there are some such places. */
   async function typeErrors() {
     const settings = { ...compilerOptions('legacy'), noEmit: true, jsx: 'react', module: 'preserve', types: [] };
-    writeFiles(folder, { 'tsconfig.json': { compilerOptions: settings, files: ['node_modules/sprotty/src/index.ts'] } });
+    writeFiles(folder, {
+      'tsconfig.json': { compilerOptions: settings, files: ['node_modules/sprotty/src/index.ts'] },
+    });
     const { output } = await attempt(await commandOf('typescript-5.9', 'tsc'), ['--pretty', 'false'], { cwd: folder });
     return output.match(/^\S+\(\d+,\d+\)/gm);
   }
@@ -44,6 +46,7 @@ describe('an alias in package.json', () => {
   it('runs and compiles sprotty as InversifyJS does, and verify() finds no error in it', async () => {
     const [original, originalErrors] = await Promise.all([draw(), typeErrors()]);
     expect(original.findings).toBeUndefined();
+    expect(originalErrors).toContainEqual(expect.stringContaining('node_modules/sprotty/src/'));
     expect(original.pictures[1]).toContain('id="sprotty_b" transform="translate(300, 70)"');
 
     await shell(aliasInManifest, folder);
@@ -75,9 +78,15 @@ describe('an alias in one tool reaches a dependency', () => {
   const json = (tool, more) => JSON.stringify({ ...settingFor(tool), ...more });
 
   it.each([
-    ['esbuild', `require('esbuild').buildSync(${json('esbuild', { entryPoints: ['main.js'], bundle: true, outfile: 'dist/main.js' })})`],
+    [
+      'esbuild',
+      `require('esbuild').buildSync(${json('esbuild', { entryPoints: ['main.js'], bundle: true, outfile: 'dist/main.js' })})`,
+    ],
     ['webpack', `require('webpack')(${json('webpack', { entry: './main.js', mode: 'production' })}, () => {})`],
-    ['vite-8', `import('vite').then(({ build }) => build(${json('Vite', { build: { lib: { entry: 'entry.mjs', formats: ['cjs'], fileName: 'main' } } })}))`],
+    [
+      'vite-8',
+      `import('vite').then(({ build }) => build(${json('Vite', { build: { lib: { entry: 'entry.mjs', formats: ['cjs'], fileName: 'main' } } })}))`,
+    ],
   ])('in %s', async (tool, build) => {
     const project = await projectWith(tool);
     project.write({ ...files, 'build.js': build });
@@ -87,14 +96,21 @@ describe('an alias in one tool reaches a dependency', () => {
 
   it('in Jest', async () => {
     const project = await projectWith('jest-30');
-    project.write({ ...files, 'jest.config.json': json('Jest'), 'main.test.js': "it('runs', () => void require('./main'));" });
+    project.write({
+      ...files,
+      'jest.config.json': json('Jest'),
+      'main.test.js': "it('runs', () => void require('./main'));",
+    });
     expect(await project.run('jest', [])).toContain('answer 42');
   });
 
   it('in TypeScript', async () => {
     const project = await projectWith('typescript-5.9');
+    link(join(process.env.MATRIX_SCRATCH, 'tarballs/node_modules'), ['@barbican/compat'], project.folder);
     project.write({
-      'tsconfig.json': { compilerOptions: { ...compilerOptions('legacy'), ...settingFor('TypeScript'), types: [], noEmit: true } },
+      'tsconfig.json': {
+        compilerOptions: { ...compilerOptions('legacy'), ...settingFor('TypeScript'), types: [], noEmit: true },
+      },
       'main.ts': "import { Container } from 'inversify';\nexport const count: number = new Container().barbican;",
     });
     const { output } = await project.attempt('tsc', ['--pretty', 'false']);

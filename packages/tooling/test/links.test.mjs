@@ -22,7 +22,9 @@ it('keeps every page and heading that a release has linked to', () => {
 
 it('lists every page of the manual in the README', () => {
   const linked = relativeLinksOf(read(root, 'README.md'));
-  const pages = ['docs', 'docs/stacks'].flatMap((folder) => readdirSync(join(root, folder)).map((name) => `${folder}/${name}`));
+  const pages = ['docs', 'docs/stacks'].flatMap((folder) =>
+    readdirSync(join(root, folder)).map((name) => `${folder}/${name}`),
+  );
 
   expect(pages.filter((page) => page.endsWith('.md') && !linked.includes(page))).toEqual([]);
 });

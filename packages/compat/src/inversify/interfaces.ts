@@ -81,10 +81,7 @@ export declare namespace interfaces {
     'when' | `when${'Any' | 'No'}AncestorMatches`,
     (constraint: (request: Request) => boolean) => BindingOnSyntax<T>
   > &
-    Record<
-      'whenInjectedInto' | `when${'Any' | 'No'}AncestorIs`,
-      (consumer: ServiceIdentifier) => BindingOnSyntax<T>
-    > &
+    Record<'whenInjectedInto' | `when${'Any' | 'No'}AncestorIs`, (consumer: ServiceIdentifier) => BindingOnSyntax<T>> &
     Record<`when${Subject}Named`, (name: MetadataName) => BindingOnSyntax<T>> &
     Record<`when${Subject}Tagged`, (tag: MetadataTag, value: unknown) => BindingOnSyntax<T>> & {
       whenTargetIsDefault(): BindingOnSyntax<T>;

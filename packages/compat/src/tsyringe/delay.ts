@@ -23,7 +23,8 @@ export class Delayed<T = unknown> implements DelayedConstructor<T> {
     const real = (): object => (instance ??= [create(this.lookUp())])[0] as object;
     const handler: Record<string, Trap> = {};
     for (const trap of TRAPS) handler[trap] = (_standIn, ...args) => (Reflect[trap] as Trap)(real(), ...args);
-    handler.getPrototypeOf = () => (!instance && isBeingInjected() ? (this.peek()?.prototype ?? null) : Object.getPrototypeOf(real()));
+    handler.getPrototypeOf = () =>
+      !instance && isBeingInjected() ? (this.peek()?.prototype ?? null) : Object.getPrototypeOf(real());
     return new Proxy({}, handler) as T;
   }
 

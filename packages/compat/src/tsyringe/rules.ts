@@ -94,5 +94,7 @@ function disposerOf({ dispose }: Partial<Disposable>): (() => unknown) | undefin
 
 /** Runs an instance's `@OnDestroy` methods, and then its disposer unless that was one of them. */
 async function destroy(instance: object): Promise<void> {
-  await inTurn([...new Set([...onDestroyMethodsOf(instance), disposerOf(instance)])], (method) => method?.call(instance));
+  await inTurn([...new Set([...onDestroyMethodsOf(instance), disposerOf(instance)])], (method) =>
+    method?.call(instance),
+  );
 }

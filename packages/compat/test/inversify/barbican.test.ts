@@ -1,10 +1,20 @@
 /** What an InversifyJS application gains: Barbican's own container behind the emulated one. */
-import { all, Component, Container as Barbican, Inject, Injectable, lazy, OnDestroy, Resolver, token } from '@barbican/core';
+import {
+  all,
+  Component,
+  Container as Barbican,
+  Inject,
+  Injectable,
+  lazy,
+  OnDestroy,
+  Resolver,
+  token,
+} from '@barbican/core';
 import { Container, inject, injectable, multiInject, named, optional } from '@barbican/compat/inversify';
 import { postConstruct, preDestroy } from '@barbican/compat/inversify';
 import { factoryOf, start, Startable } from '@barbican/facilities';
 import { Intercept, interceptedBy } from '@barbican/interceptors';
-import { sqliteDriver } from '@barbican/interceptors/sqlite';
+import { sqliteDriver, type SqliteConnection } from '@barbican/interceptors/sqlite';
 import { Transactional, transactions } from '@barbican/interceptors/transactions';
 import Database from 'libsql';
 
@@ -143,7 +153,14 @@ describe('aspects', () => {
   it.each([
     ['a transient', () => app.bind('it').to(Greeter)],
     ['a singleton', () => app.bind('it').to(Greeter).inSingletonScope()],
-    ['an activated class', () => app.bind('it').to(Greeter).onActivation((_context, instance) => instance)],
+    [
+      'an activated class',
+      () =>
+        app
+          .bind('it')
+          .to(Greeter)
+          .onActivation((_context, instance) => instance),
+    ],
     ['a constant', () => app.bind('it').toConstantValue(Object.assign(new Greeter(), { name: 'ada' }))],
     ["a child's class", () => (app = app.createChild()).bind('it').to(Greeter)],
   ])('intercepts %s', (_what, bind) => {
@@ -175,13 +192,13 @@ describe('aspects', () => {
       }
     }
     const database = new Database(':memory:');
-  database.exec('CREATE TABLE orders (item text)');
+    database.exec('CREATE TABLE orders (item text)');
     app.barbican.install(transactions({ connection: token.for('Db'), driver: sqliteDriver(database) }));
     app.bind(Orders).toSelf();
     app.barbican.verify();
     await app.get(Orders).place('tea');
     await expect(app.createChild().resolve(Orders).place('bad')).rejects.toThrow('refused');
-    expect(await app.get<any>('Db').all('SELECT item FROM orders')).toEqual([{ item: 'tea' }]);
+    expect(await app.get<SqliteConnection>('Db').all('SELECT item FROM orders')).toEqual([{ item: 'tea' }]);
   });
 });
 
@@ -227,10 +244,17 @@ describe('moving over', () => {
   });
 
   it('treats a native component as bound, and lets children and rebind override it', () => {
-    app.barbican.register(Component.for(Weapon).instance('katana'), Component.for(Weapon).instance('star').named('spare'));
+    app.barbican.register(
+      Component.for(Weapon).instance('katana'),
+      Component.for(Weapon).instance('star').named('spare'),
+    );
     app.bind(Ninja).toSelf();
     const child = app.createChild();
-    expect([{}, { name: 'spare' }, { name: 'other' }].map((options) => child.isBound('Weapon', options))).toEqual([true, true, false]);
+    expect([{}, { name: 'spare' }, { name: 'other' }].map((options) => child.isBound('Weapon', options))).toEqual([
+      true,
+      true,
+      false,
+    ]);
     expect([child.get(Ninja).weapon, child.get('Weapon', { name: 'spare' })]).toEqual(['katana', 'star']);
     expect([child.getAll('Weapon'), child.get('Weapon', { optional: true })]).toEqual([['katana', 'star'], 'katana']);
     child.bind('Weapon').toConstantValue('stick');

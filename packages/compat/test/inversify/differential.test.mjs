@@ -42,7 +42,9 @@ async function isListed(steps, dialect, expected, actual) {
 
 it('does what all three versions do in random programs', async () => {
   let built = 0;
-  for (const [seed, traces] of Object.entries(onOriginals('random', process.env.FIRST_SEED ?? 1, process.env.SEEDS ?? 300))) {
+  for (const [seed, traces] of Object.entries(
+    onOriginals('random', process.env.FIRST_SEED ?? 1, process.env.SEEDS ?? 300),
+  )) {
     const expected = agreedIn(Object.values(traces));
     const steps = programOf(Number(seed)).slice(0, expected.length);
     for (const version of VERSIONS) {

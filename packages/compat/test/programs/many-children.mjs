@@ -29,7 +29,11 @@ const inChild = {
     return child.get(key);
   },
   tsyringe: (action, key) =>
-    tsyringe.container.createChildContainer().registerInstance('action', action).registerSingleton(key, Command).resolve(key),
+    tsyringe.container
+      .createChildContainer()
+      .registerInstance('action', action)
+      .registerSingleton(key, Command)
+      .resolve(key),
 }[library];
 
 async function heapAfter(children) {

@@ -4,7 +4,7 @@ import * as tsyringe from '@barbican/compat/tsyringe';
 import * as inversify from '@barbican/compat/inversify';
 import { start, Startable } from '@barbican/facilities';
 import { Intercept } from '@barbican/interceptors';
-import { sqliteDriver } from '@barbican/interceptors/sqlite';
+import { sqliteDriver, type SqliteConnection } from '@barbican/interceptors/sqlite';
 import { Transactional, transactions } from '@barbican/interceptors/transactions';
 import Database from 'libsql';
 
@@ -89,7 +89,7 @@ it('intercepts, and rolls a transaction back', async () => {
   app.barbican.install(transactions({ connection: token.for('Db'), driver: sqliteDriver(database) }));
   await app.resolve(Orders).place('tea');
   await expect(app.createChildContainer().resolve(Orders).place('bad')).rejects.toThrow('refused');
-  expect(await app.resolve<any>('Db').all('SELECT item FROM orders')).toEqual([{ item: 'tea' }]);
+  expect(await app.resolve<SqliteConnection>('Db').all('SELECT item FROM orders')).toEqual([{ item: 'tea' }]);
   expect(log).toEqual(['tea', 'bad']);
 });
 
@@ -135,7 +135,9 @@ describe('moving over', () => {
       ) {}
     }
     app.barbican.register(Component.for(Mailer).instance('smtp'));
-    expect(() => app.resolve(Page)).toThrow(/"theme" at position #1 of "Page"[^]*unregistered dependency token: "Theme"/);
+    expect(() => app.resolve(Page)).toThrow(
+      /"theme" at position #1 of "Page"[^]*unregistered dependency token: "Theme"/,
+    );
     expect(() => app.resolve(token('Own'))).toThrow(coded('NOT_REGISTERED', 'Own'));
   });
 });
@@ -172,7 +174,11 @@ describe('dispose', () => {
   it("rejects with the disposer's own error", async () => {
     const error = new Error('stuck');
     app.barbican.verify();
-    app.resolve(class { dispose = () => Promise.reject(error) });
+    app.resolve(
+      class {
+        dispose = () => Promise.reject(error);
+      },
+    );
     await expect(app.dispose()).rejects.toBe(error);
   });
 });
@@ -181,7 +187,14 @@ describe('what differs is not silent', () => {
   it.each([
     ['undefined for its token', () => app.register(undefined, Signup)],
     ['a token of type object', () => app.beforeResolution({} as never, () => {})],
-    ['delay() for its token', () => app.register(delay(() => Signup), Signup)],
+    [
+      'delay() for its token',
+      () =>
+        app.register(
+          delay(() => Signup),
+          Signup,
+        ),
+    ],
     ["the same container's .barbican", () => (app.barbican.register(Upper), app.register(Upper, Upper))],
   ])('refuses %s', (text, call) => {
     expect(call).toThrow(coded('UNSUPPORTED_OPERATION', text));

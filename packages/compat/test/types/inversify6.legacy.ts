@@ -1,6 +1,20 @@
 // Written for InversifyJS 6. It has to compile against the emulation and against the original.
-import { AsyncContainerModule, Container, ContainerModule, decorate, inject, injectable } from '@barbican/compat/inversify';
-import { LazyServiceIdentifier, multiInject, named, optional, postConstruct, unmanaged } from '@barbican/compat/inversify';
+import {
+  AsyncContainerModule,
+  Container,
+  ContainerModule,
+  decorate,
+  inject,
+  injectable,
+} from '@barbican/compat/inversify';
+import {
+  LazyServiceIdentifier,
+  multiInject,
+  named,
+  optional,
+  postConstruct,
+  unmanaged,
+} from '@barbican/compat/inversify';
 import type { interfaces } from '@barbican/compat/inversify';
 
 interface Weapon {
@@ -28,7 +42,12 @@ class Ninja extends Warrior {
 }
 decorate(injectable(), Date);
 
-type Calls = { bind: interfaces.Bind; rebind: interfaces.Rebind; isBound: interfaces.IsBound; unbind: interfaces.Unbind };
+type Calls = {
+  bind: interfaces.Bind;
+  rebind: interfaces.Rebind;
+  isBound: interfaces.IsBound;
+  unbind: interfaces.Unbind;
+};
 
 function bindOnce<T>(calls: Calls, type: interfaces.Newable<T>): interfaces.BindingWhenOnSyntax<T> {
   return (calls.isBound(type) ? calls.rebind(type) : calls.bind(type)).toSelf().inSingletonScope();
@@ -37,12 +56,16 @@ function bindOnce<T>(calls: Calls, type: interfaces.Newable<T>): interfaces.Bind
 const weapons = new ContainerModule((bind, unbind, isBound, rebind) => {
   bindOnce({ bind, unbind, isBound, rebind }, Katana).onActivation((_context, katana) => (katana.sharpen(), katana));
   bind(Weapon).toService(Katana);
-  bind<Weapon>('Spare').toDynamicValue(({ container }) => container.get(Katana)).whenTargetNamed('spare');
+  bind<Weapon>('Spare')
+    .toDynamicValue(({ container }) => container.get(Katana))
+    .whenTargetNamed('spare');
   bind<interfaces.Factory<Weapon>>('Factory').toFactory<Weapon, [string]>(
     (context) => (name) => context.container.getNamed<Weapon>(Weapon, name),
   );
   bind('Provider').toProvider<Weapon>((context) => () => context.container.getAsync(Weapon));
-  bind(Warrior).to(Ninja).when((request) => request.parentRequest === null);
+  bind(Warrior)
+    .to(Ninja)
+    .when((request) => request.parentRequest === null);
   // @ts-expect-error: a ninja is no weapon
   bind(Weapon).to(Ninja);
 });
@@ -57,7 +80,9 @@ const app: interfaces.Container = new Container({ defaultScope: 'Singleton', ski
 const modules: interfaces.ContainerModule[] = [weapons, new Feature((bind) => bind(Ninja).toSelf())];
 app.load(...modules);
 bindOnce(app, Ninja);
-export const loading: Promise<void> = app.loadAsync(new AsyncContainerModule(async (bind) => void bind(Ninja).toSelf()));
+export const loading: Promise<void> = app.loadAsync(
+  new AsyncContainerModule(async (bind) => void bind(Ninja).toSelf()),
+);
 
 const child = new Container();
 child.parent = app;

@@ -1,6 +1,19 @@
 // Written for InversifyJS 7. It has to compile against the emulation and against the original.
-import { bindingScopeValues, Container, ContainerModule, inject, injectable, injectFromBase } from '@barbican/compat/inversify';
-import type { ContainerModuleLoadOptions, Factory, Provider, ResolutionContext, ServiceIdentifier } from '@barbican/compat/inversify';
+import {
+  bindingScopeValues,
+  Container,
+  ContainerModule,
+  inject,
+  injectable,
+  injectFromBase,
+} from '@barbican/compat/inversify';
+import type {
+  ContainerModuleLoadOptions,
+  Factory,
+  Provider,
+  ResolutionContext,
+  ServiceIdentifier,
+} from '@barbican/compat/inversify';
 
 const Size = Symbol('Size') as ServiceIdentifier<number>;
 
@@ -15,7 +28,11 @@ class BigPool extends Pool {}
 
 const pools = new ContainerModule(async (options: ContainerModuleLoadOptions) => {
   (await options.rebind(Size)).toConstantValue(3).whenNamed('small');
-  options.rebindSync(Pool).to(BigPool).inSingletonScope().onDeactivation((pool) => void pool.size);
+  options
+    .rebindSync(Pool)
+    .to(BigPool)
+    .inSingletonScope()
+    .onDeactivation((pool) => void pool.size);
   options.bind<Factory<Pool, [number]>>('Factory').toFactory(() => (size) => new Pool(size));
   options.bind<Provider<Pool>>('Provider').toProvider((context: ResolutionContext) => () => context.getAsync(Pool));
   options.bind<string>('Label').toResolvedValue((size: number) => `${size}`, [Size]);

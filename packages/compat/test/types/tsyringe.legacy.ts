@@ -1,6 +1,13 @@
 // Written for tsyringe 4. It has to compile against the emulation and against the original.
 import { autoInjectable, container, delay, inject, injectable, injectAll } from '@barbican/compat/tsyringe';
-import { injectWithTransform, instanceCachingFactory, Lifecycle, registry, scoped, singleton } from '@barbican/compat/tsyringe';
+import {
+  injectWithTransform,
+  instanceCachingFactory,
+  Lifecycle,
+  registry,
+  scoped,
+  singleton,
+} from '@barbican/compat/tsyringe';
 import type { DependencyContainer, Disposable, InjectionToken, Provider } from '@barbican/compat/tsyringe';
 
 interface Mailer {
@@ -21,7 +28,10 @@ class Length {
 }
 
 @scoped(Lifecycle.ContainerScoped)
-@registry([{ token: Mailer, useToken: Smtp }, { token: 'name', useValue: 'Ada' }])
+@registry([
+  { token: Mailer, useToken: Smtp },
+  { token: 'name', useValue: 'Ada' },
+])
 class Signup {
   constructor(
     @inject(Mailer) readonly mailer: Mailer,

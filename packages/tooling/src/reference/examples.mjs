@@ -36,7 +36,7 @@ function withImports({ entry, code }, exportsOf) {
   const sourceOf = (name) => entries.find((candidate) => exportsOf.get(candidate).has(name))?.specifier;
   const declarationOf = (name) => {
     const type = { container: 'Container', scope: 'Scope' }[name];
-    if (typeof type === 'string' && sourceOf(type))
+    if (typeof type === 'string' && sourceOf(type) && !exportsOf.get(entry).has(name))
       return `declare const ${name}: import('${sourceOf(type)}').${type};`;
     return sourceOf(name) ? `import { ${name} } from '${sourceOf(name)}';` : [];
   };

@@ -15,7 +15,8 @@ for (const version of VERSIONS) {
   const dialect = dialectOf(await import(`inversify${version}`), version);
   const note = (name, result) => ((results[name] ??= {})[version] = result);
   if (kind === 'written') {
-    for (const { name, versions, run } of programs) if (versions.includes(version)) note(name, await logOf(run, dialect));
+    for (const { name, versions, run } of programs)
+      if (versions.includes(version)) note(name, await logOf(run, dialect));
   } else {
     for (let seed = Number(first); seed <= Number(last); seed++) note(seed, await traceOf(programOf(seed), dialect));
   }

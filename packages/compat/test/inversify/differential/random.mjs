@@ -35,7 +35,9 @@ export function programOf(seed) {
     return {
       label: `B${count++}`,
       id: IDS[at],
-      kind: pick(isLast ? ['class', 'constant'] : ['class', 'class', 'class', 'constant', 'dynamic', 'factory', 'service']),
+      kind: pick(
+        isLast ? ['class', 'constant'] : ['class', 'class', 'class', 'constant', 'dynamic', 'factory', 'service'],
+      ),
       target: IDS[isLast ? at : after(at)],
       needs: requests(at, 2),
       properties: requests(at, 1),
@@ -51,7 +53,7 @@ export function programOf(seed) {
   const steps = IDS.flatMap((_, at) => (sometimes(88) ? { does: 'bind', on: 0, binding: binding(at) } : []));
   // Children that repeat these have the same shape, and so share plans.
   const usual = [binding(3 + below(4)), binding(2 + below(5))];
-  for (let containers = 1; steps.length < 40; ) {
+  for (let containers = 1; steps.length < 40;) {
     const [on, at] = [below(containers), below(IDS.length)];
     const does = pick([
       ...Array(9).fill('get'),
@@ -103,23 +105,29 @@ function interpreterFor(dialect, log) {
     const isScoped = spec.kind === 'class' || spec.kind === 'dynamic';
     if (isScoped) bound[`in${spec.scope}Scope`]();
     if (spec.name !== undefined) dialect.whenNamed(bound, spec.name);
-    if (spec.activates && spec.kind !== 'factory' && !spec.hasHooks) bound.onActivation((_context, inner) => ({ inner }));
+    if (spec.activates && spec.kind !== 'factory' && !spec.hasHooks)
+      bound.onActivation((_context, inner) => ({ inner }));
     if (spec.hasHooks && (!isScoped || spec.scope === 'Singleton'))
       bound.onDeactivation(() => void log.push(`deactivate ${spec.label}`));
   }
 
   // Version 6 alone refuses to unbind what is not bound.
-  const owns = (container, id) => container.isCurrentBound(id) || NAMES.some((name) => container.isCurrentBound(id, { name }));
+  const owns = (container, id) =>
+    container.isCurrentBound(id) || NAMES.some((name) => container.isCurrentBound(id, { name }));
   const steps = {
     bind: (container, { binding }) => bind(container.bind(binding.id), binding),
-    rebind: (container, { id, binding }) => bind(owns(container, id) ? dialect.rebind(container, id) : container.bind(id), binding),
+    rebind: (container, { id, binding }) =>
+      bind(owns(container, id) ? dialect.rebind(container, id) : container.bind(id), binding),
     unbind: (container, { id }) => void (owns(container, id) && dialect.unbind(container, id)),
     child: (container) => void containers.push(dialect.childOf(container)),
     isBound: (container, { id }) => owns(container, id),
     snapshot: (container) => container.snapshot(),
     restore: (container) => container.restore(),
     load(container, { binding }) {
-      modules.set(container, dialect.module((options) => void bind(options.bind(binding.id), binding)));
+      modules.set(
+        container,
+        dialect.module((options) => void bind(options.bind(binding.id), binding)),
+      );
       dialect.load(container, modules.get(container));
     },
     unload: (container) => void (modules.has(container) && dialect.unload(container, modules.get(container))),

@@ -3,7 +3,10 @@ import { Deliberate, VERSIONS } from './dialect.mjs';
 
 export const programs = [];
 
-const only = (...versions) => (name, run) => programs.push({ name, versions, run });
+const only =
+  (...versions) =>
+  (name, run) =>
+    programs.push({ name, versions, run });
 const all = only(...VERSIONS);
 const later = () => new Promise((resolve) => setTimeout(resolve));
 const fail = (message) => () => {
@@ -94,7 +97,13 @@ only(6)('the targets of version 6', async ({ c, note, classOf, multiBindToServic
   c.bind('auto').toAutoFactory('a');
   c.bind('named').toAutoNamedFactory('n');
   multiBindToService(c)('a')('b', 'c');
-  await note(() => [c.get('constructor') === A, c.get('function')(-1), c.get('auto')(), c.get('named')('x'), c.get('c')]);
+  await note(() => [
+    c.get('constructor') === A,
+    c.get('function')(-1),
+    c.get('auto')(),
+    c.get('named')('x'),
+    c.get('c'),
+  ]);
 });
 
 only(6, 7)('a provider', async ({ c, note, containerIn }) => {
@@ -116,7 +125,9 @@ only(7, 8)('toResolvedValue', async ({ c, note, LazyServiceIdentifier }) => {
     { serviceIdentifier: 'none', optional: true },
   ];
   c.bind('sum').toResolvedValue((...values) => values, list);
-  c.bind('async').toResolvedValue(async (a) => ({ a }), ['a']).inSingletonScope();
+  c.bind('async')
+    .toResolvedValue(async (a) => ({ a }), ['a'])
+    .inSingletonScope();
   c.bind('plain').toResolvedValue(() => 'plain');
   await note(async () => [c.get('sum'), c.get('plain'), await c.getAsync('async'), c.get('async')]);
 });
@@ -124,15 +135,21 @@ only(7, 8)('toResolvedValue', async ({ c, note, LazyServiceIdentifier }) => {
 all('a cycle, through a constructor, a property or an alias', async ({ c, note, classOf }) => {
   c.bind('a').to(classOf('A', { needs: ['b'] }));
   c.bind('b').to(classOf('B', { needs: [{ id: 'a', lazy: true }] }));
-  c.bind('c').to(classOf('C', { properties: { d: 'd' } })).inSingletonScope();
-  c.bind('d').to(classOf('D', { properties: { c: 'c' } })).inSingletonScope();
+  c.bind('c')
+    .to(classOf('C', { properties: { d: 'd' } }))
+    .inSingletonScope();
+  c.bind('d')
+    .to(classOf('D', { properties: { c: 'c' } }))
+    .inSingletonScope();
   c.bind('self').to(classOf('Self', { needs: ['self'] }));
   for (const key of ['a', 'c', 'self']) await note(() => c.get(key));
 });
 
 all('a constructor that throws, and a second try', async ({ c, note, classOf }) => {
   let isBroken = true;
-  c.bind('flaky').to(classOf('Flaky', { onNew: () => isBroken && fail('not yet')() })).inSingletonScope();
+  c.bind('flaky')
+    .to(classOf('Flaky', { onNew: () => isBroken && fail('not yet')() }))
+    .inSingletonScope();
   c.bind('user').to(classOf('User', { needs: ['flaky'] }));
   for (isBroken of [true, false]) for (const method of ['get', 'getAsync']) await note(() => c[method]('user'));
 });
@@ -291,7 +308,10 @@ all('async modules, and the handlers of a module', async ({ c, note, log, ...lib
   const { asyncModule, loadAsync, unloadAsync, unbindAsync } = library;
   const first = asyncModule(async (calls) => {
     await later();
-    calls.bind('a').toDynamicValue(() => ({})).inSingletonScope();
+    calls
+      .bind('a')
+      .toDynamicValue(() => ({}))
+      .inSingletonScope();
     calls.bind('gone').toConstantValue(1);
     calls.onActivation('a', (_context, inner) => ({ inner }));
     calls.onDeactivation('a', async () => void log.push('deactivated'));
@@ -317,7 +337,10 @@ only(7)('async work in a call that ends in Sync', async ({ c, note, asyncModule 
 
 only(7, 8)('a module that awaits a rebind', async ({ c, note, asyncModule, loadAsync, rebindAsync }) => {
   c.bind('a').toConstantValue(1);
-  await loadAsync(c, asyncModule(async (calls) => void (await rebindAsync(calls, 'a')).toConstantValue(2)));
+  await loadAsync(
+    c,
+    asyncModule(async (calls) => void (await rebindAsync(calls, 'a')).toConstantValue(2)),
+  );
   await note(() => c.get('a'));
 });
 
@@ -325,7 +348,9 @@ only(7, 8)('a module that awaits a rebind', async ({ c, note, asyncModule, loadA
 
 all('rebind after use', async ({ c, note, classOf, rebind, rebindAsync }) => {
   c.bind('clock').to(classOf('Real')).inSingletonScope();
-  c.bind('held').to(classOf('Held', { needs: ['clock'] })).inSingletonScope();
+  c.bind('held')
+    .to(classOf('Held', { needs: ['clock'] }))
+    .inSingletonScope();
   c.bind('fresh').to(classOf('Fresh', { needs: ['clock', 'held'] }));
   for (let call = 0; call < 300; call++) c.get('fresh');
   await note(() => c.get('fresh'));
@@ -392,7 +417,10 @@ all('children with keys of their own', async ({ c, note, classOf, childOf }) => 
   c.bind('shared').to(classOf('Shared')).inSingletonScope();
   for (let call = 0; call < 600; call++) {
     const [child, key] = [childOf(c), Symbol('own')];
-    child.bind(key).to(classOf('Own', { needs: ['shared'] })).inSingletonScope();
+    child
+      .bind(key)
+      .to(classOf('Own', { needs: ['shared'] }))
+      .inSingletonScope();
     await note(() => [child.get(key), child.get(key)]);
   }
 });
@@ -410,7 +438,7 @@ all('a singleton that a child builds first', async ({ c, note, log, classOf, chi
   unbind(c, 'service');
 });
 
-all("lists come from the nearest container that has any", async ({ c, note, childOf }) => {
+all('lists come from the nearest container that has any', async ({ c, note, childOf }) => {
   const [plain, child] = [childOf(c), childOf(c)];
   c.bind('a').toConstantValue(1);
   child.bind('a').toConstantValue(2);
@@ -486,7 +514,9 @@ all('activation of constants, dynamic values and singletons', async ({ c, note, 
   const wrap = (context, inner) => ({ inner, b: containerIn(context).get('b') });
   c.bind('b').toConstantValue(1);
   c.bind('constant').toConstantValue({}).onActivation(wrap);
-  c.bind('dynamic').toDynamicValue(() => 2).onActivation(wrap);
+  c.bind('dynamic')
+    .toDynamicValue(() => 2)
+    .onActivation(wrap);
   for (const key of ['built', 'unbuilt']) c.bind(key).to(classOf('A')).inSingletonScope();
   await note(() => c.get('built'));
   for (const key of ['built', 'unbuilt']) c.onActivation(key, wrap);
@@ -497,7 +527,12 @@ only(6, 8)('the order of deactivation', async ({ c, note, log, classOf, childOf,
   const step = (name) => () => void log.push(name);
   const child = childOf(c);
   const type = classOf('A', { preDestroy: step('preDestroy') });
-  for (const key of ['used', 'unused']) child.bind(key).to(type).inSingletonScope().onDeactivation(step(`binding ${key}`));
+  for (const key of ['used', 'unused'])
+    child
+      .bind(key)
+      .to(type)
+      .inSingletonScope()
+      .onDeactivation(step(`binding ${key}`));
   child.bind('constant').toConstantValue({}).onDeactivation(step('constant'));
   child.onDeactivation('used', step('child'));
   c.onDeactivation('used', step('parent'));
@@ -527,7 +562,9 @@ all('async values, hooks and handlers', async ({ c, note, classOf, get }) => {
   c.bind('constant').toConstantValue(Promise.resolve(1));
   c.bind('dynamic').toDynamicValue(() => later().then(() => ({})));
   c.bind('hook').to(classOf('Hook', { postConstruct: later }));
-  c.bind('handler').to(classOf('Handler')).onActivation(async (_context, inner) => ({ inner }));
+  c.bind('handler')
+    .to(classOf('Handler'))
+    .onActivation(async (_context, inner) => ({ inner }));
   for (const id of ['constant', 'dynamic', 'hook', 'handler']) {
     c.bind(`user of ${id}`).to(classOf('User', { needs: [id], properties: { again: id } }));
     await note(() => c.get(`user of ${id}`));
@@ -538,10 +575,17 @@ all('async values, hooks and handlers', async ({ c, note, classOf, get }) => {
 
 all('an async singleton is built once, and is then sync', async ({ c, note, log, classOf, childOf, unbindAsync }) => {
   const connect = () => (log.push('connect'), later().then(() => ({})));
-  c.bind('db').toDynamicValue(connect).inSingletonScope().onDeactivation(() => void log.push('closed'));
+  c.bind('db')
+    .toDynamicValue(connect)
+    .inSingletonScope()
+    .onDeactivation(() => void log.push('closed'));
   c.bind('user').to(classOf('User', { needs: ['db'] }));
   const child = childOf(c);
-  child.bind('own').toDynamicValue(connect).inSingletonScope().onDeactivation(() => void log.push('own closed'));
+  child
+    .bind('own')
+    .toDynamicValue(connect)
+    .inSingletonScope()
+    .onDeactivation(() => void log.push('own closed'));
   await note(() => Promise.all([c.getAsync('user'), c.getAsync('db'), child.getAsync('user')]));
   await note(() => c.get('user'));
   const building = child.getAsync('own');
@@ -552,6 +596,8 @@ all('an async singleton is built once, and is then sync', async ({ c, note, log,
 
 only(6)('an async singleton that fails is tried again', async ({ c, note }) => {
   const results = [() => later().then(fail('refused')), async () => 'connected'];
-  c.bind('db').toDynamicValue(() => results.shift()()).inSingletonScope();
+  c.bind('db')
+    .toDynamicValue(() => results.shift()())
+    .inSingletonScope();
   for (let attempt = 0; attempt < 2; attempt++) await note(() => c.getAsync('db'));
 });
