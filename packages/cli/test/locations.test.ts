@@ -44,6 +44,26 @@ describe('the location of a finding', () => {
     ).toEqual(['NOT_REGISTERED src/orders.ts:8', 'NOT_REGISTERED src/app.ts:6', 'UNUSED_PARAMETER src/app.ts:7']);
   });
 
+  it.each([
+    [
+      'inversify',
+      `import { Container } from '@barbican/compat/inversify';
+      const container = new Container();
+      container.bind('a').toService('absent');
+      container.bind('b').toResolvedValue((x) => x, ['absent too']);`,
+    ],
+    [
+      'tsyringe',
+      `import { container } from '@barbican/compat/tsyringe';
+
+      container.register('a', { useToken: 'absent' });
+      container.register('b', { useToken: 'absent too' });`,
+    ],
+  ])('is the line that bound it, in an exported container of the %s emulation', async (_, bindings) => {
+    const subject = project({ 'app.mjs': `${bindings}\ncontainer.barbican.components();\nexport default container;` });
+    expect(await findings(subject, 'app.mjs')).toEqual(['NOT_REGISTERED app.mjs:3', 'NOT_REGISTERED app.mjs:4']);
+  });
+
   it('is found through the source map of a bundle that holds core too', async () => {
     const subject = project(sources);
     const settings = { bundle: true, platform: 'node', target: 'node20', sourcemap: true };

@@ -26,7 +26,7 @@ let bench: string;
 beforeAll(() => {
   bench = realpathSync(mkdtempSync(join(tmpdir(), 'barbican-cli-')));
   const dependencies = new Set<string>();
-  for (const name of ['core', 'interceptors', 'facilities']) {
+  for (const name of ['core', 'interceptors', 'facilities', 'compat']) {
     const source = join(repository, 'packages', name);
     for (const part of ['package.json', 'dist']) {
       cpSync(join(source, part), join(bench, 'node_modules/@barbican', name, part), { recursive: true });

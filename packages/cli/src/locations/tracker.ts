@@ -1,7 +1,14 @@
 import Module from 'node:module';
 import { basename } from 'node:path';
 import type * as Core from '@barbican/core';
-import type { Annotation, ComponentInfo, ComponentModel, Container, Description } from '@barbican/core';
+import type {
+  Annotation,
+  ComponentInfo,
+  ComponentModel,
+  ComponentOption,
+  Container,
+  Description,
+} from '@barbican/core';
 import { callersOf } from './engine';
 import { isBarbican } from './sources';
 
@@ -41,6 +48,9 @@ export class Tracker {
       load.call(this, file);
       if (basename(file) === 'index.cjs' && isBarbican(file)) wrap(this.exports);
     };
+    // For @barbican/compat, which registers a binding only when its container is next used.
+    const locate = (): ComponentOption => this.#noting(callersOf(locate));
+    Object.defineProperty(globalThis, Symbol.for('barbican.locate'), { value: locate });
   }
 
   /** What `container.describe()` gives, and the component behind each of its ids. */
@@ -69,8 +79,7 @@ export class Tracker {
     const tracker = this;
     const begin = Component.for;
     Component.for = function located(...keys: Parameters<typeof begin>) {
-      const calls = callersOf(located);
-      return begin(...keys).with((model) => void tracker.#calls.set(model, calls));
+      return begin(...keys).with(tracker.#noting(callersOf(located)));
     } as typeof begin;
 
     const methods = Container.prototype as unknown as Record<string, (this: Container, ...args: unknown[]) => unknown>;
@@ -96,6 +105,10 @@ export class Tracker {
     Container.prototype.verify = function () {
       verify.call((tracker.lastVerified = this));
     };
+  }
+
+  #noting(calls: Calls): ComponentOption {
+    return (model) => void this.#calls.set(model, calls);
   }
 
   #watch(container: Container): void {

@@ -39,6 +39,9 @@ export interface Instance {
   readonly value: unknown;
 }
 
+/** The `barbican` command defines this. It returns an option that tells the command which line is running now. */
+const locate = (globalThis as Record<symbol, (() => ComponentOption) | undefined>)[Symbol.for('barbican.locate')];
+
 /** One entry of an emulated container. After an edit, pass it to `Bindings.changed`. */
 export class Binding {
   /** Edits its component. Children share plans only if theirs are the same function. */
@@ -49,6 +52,8 @@ export class Binding {
 
   // The rest belongs to the mechanism. A singleton is kept by its component, or else in `slot`, or else in `settled`.
 
+  /** Where it was made, since its component is registered later. */
+  readonly location: ComponentOption | undefined = locate?.();
   /** The container that it is in. */
   home: Bindings | undefined = undefined;
   /** What stands for it in that container's own Barbican container, if there is one. */

@@ -38,6 +38,11 @@ const NONE: never[] = [];
 
 /** Barbican's component for a binding. The emulated library decides what is disposed, so Barbican disposes nothing. */
 export function registrationOf(binding: Binding, site: Site): Registration {
+  const registration = provide(binding, site);
+  return binding.location ? registration.with(binding.location) : registration;
+}
+
+function provide(binding: Binding, site: Site): Registration {
   const { key, provider, settled, option } = binding;
   // An alias has no wrappers, and the instance has been given its own.
   if (settled) return Component.for(key).aliasOf(site.isHome ? value(settled.value) : settledAt(site));
