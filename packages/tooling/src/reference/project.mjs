@@ -78,7 +78,7 @@ const REPETITION =
 
 function contentsOf(module, router) {
   const groups = (module.groups ?? []).map(({ title, children }) => {
-    const links = children.map((child) => `[\`${child.name}\`](#${router.getAnchor(child)})`);
+    const links = children.map((child) => `[\`${child.name}\`](${router.relativeUrl(module, child)})`);
     return `- **${title}:** ${links.join(', ')}`;
   });
   return groups.join('\n');
@@ -89,7 +89,9 @@ export async function render({ app, project, entryOf }) {
   app.renderer.on(PageEvent.END, (page) => {
     const entry = entryOf.get(page.model);
     const title = () => `# ${entry.specifier}\n\n${contentsOf(page.model, app.renderer.router)}`;
-    const text = entry ? page.contents.replace(/^# .*/, title) : indexOf(entryOf);
+    // A namespace has a page of its own, which keeps its title.
+    const contents = entry ? page.contents.replace(/^# .*/, title) : page.contents;
+    const text = page.model.isProject() ? indexOf(entryOf) : contents;
     page.contents = `${NOTICE}\n\n${text.replace(REPETITION, '').trimEnd()}\n`;
   });
   const folder = scratchFolder('reference');
