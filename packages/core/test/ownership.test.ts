@@ -9,6 +9,22 @@ beforeEach(() => {
 const [Key, Other] = tokens('Key Other');
 
 describe('disposal', () => {
+  it("goes on past a factory's product that can no longer be looked at", async () => {
+    const { proxy, revoke } = Proxy.revocable({ dispose() {} }, {});
+    const lease = Component.for(Key).usingFactory(() => proxy, [B]);
+    const container = new Container().register(
+      A,
+      wire(B, [A], 'scoped'),
+      lease.lifestyle('scoped').onDestroy(() => log.push('-hook')),
+    );
+    const scope = container.createScope();
+    scope.resolve(Key);
+    revoke();
+    expect((await rejected(scope.dispose())).code).toBe('DISPOSAL_FAILED');
+    await container.dispose();
+    expect(ends(log)).toEqual(['hook', 'B', 'A']);
+  });
+
   it.each(['singleton', 'transient', 'scoped', 'perResolve'])(
     'disposes %s consumers before their dependencies, once',
     async (lifestyle) => {
@@ -523,6 +539,45 @@ describe('beforeDispose', () => {
     container.resolve(A);
     await container.dispose();
     expect(ends(log)).toEqual(['A']);
+  });
+
+  it("does not let a child's hook wait for its parent's disposal either", async () => {
+    const container = new Container().register(A);
+    const grandchild = container.createChild().createChild();
+    grandchild.beforeDispose(() => container.dispose());
+    grandchild.beforeDispose(settle);
+    container.resolve(A);
+    await container.dispose();
+    expect(ends(log)).toEqual(['A']);
+  });
+
+  it('runs the hooks that children are given while the hooks are running', async () => {
+    const container = new Container();
+    const early = container.createChild();
+    early.beforeDispose(() => log.push('-early'));
+    container.beforeDispose(settle);
+    const disposal = container.dispose();
+    early.beforeDispose(() => settle().then(() => log.push('-added')));
+    const late = container.createChild().register(A);
+    late.beforeDispose(() => log.push('-late child'));
+    late.resolve(A);
+    await disposal;
+    expect(ends(log)).toEqual(['early', 'late child', 'added', 'A']);
+  });
+
+  it('waits for the hooks of a child that begins its own disposal meanwhile', async () => {
+    const container = new Container().register(A);
+    container.resolve(A);
+    container.beforeDispose(settle);
+    const disposal = container.dispose();
+    const child = container.createChild();
+    child.beforeDispose(() =>
+      settle()
+        .then(settle)
+        .then(() => log.push(`-child ${child.resolve(A) instanceof A}`)),
+    );
+    await Promise.all([child.dispose(), disposal]);
+    expect(ends(log)).toEqual(['child true', 'A']);
   });
 
   it('keeps the other hooks when one is removed twice', async () => {

@@ -11,13 +11,13 @@ import { checkKey, nameOf, type Class, type Key } from '../keys/key';
 import {
   dispose,
   isCalledFromDisposalOf,
-  report,
+  throwErrors,
   type DisposerError,
   type PendingDisposal,
 } from '../ownership/disposal';
 import { markAsOwned } from '../ownership/marks';
 import { DISPOSING, OPEN, Owner } from '../ownership/owner';
-import type { RootIndex } from '../ownership/root-index';
+import type { ReleaseIndex } from '../ownership/release-index';
 import type { Binding, Node } from '../planning/plan';
 import { create, type CreateOptions } from './create';
 import type { EntryPoints } from './entry-points';
@@ -37,12 +37,12 @@ interface Supplied {
 /** A scope: its instances, its owner, and the calls that users make on it. A container has one too, at its root. */
 export class ContainerScope implements Scope, ScopeState, Caller {
   slots: (InstanceSlot | undefined)[];
-  roots: RootIndex | undefined = undefined;
+  releasable: ReleaseIndex | undefined = undefined;
   readonly container: ContainerScope & ContainerState & { readonly indexes: { readonly next: number } };
   private supplied: Supplied | undefined = undefined;
   // A call that finds its entry point here checks nothing else. Disposal empties these maps, or swaps them for an empty one.
   private byKey: ReadonlyMap<unknown, EntryPoint>;
-  private lists: ReadonlyMap<unknown, EntryPoint>;
+  private allByKey: ReadonlyMap<unknown, EntryPoint>;
   protected disposal: Promise<void> | undefined = undefined;
 
   /** @param outer - the scope that it is in. Only a container's has none. */
@@ -57,7 +57,7 @@ export class ContainerScope implements Scope, ScopeState, Caller {
     // Nothing tells an inner scope when its outer one is disposed, so it checks at every call.
     const isInner = outer !== undefined && outer !== this.container;
     this.byKey = isInner ? NO_ENTRY_POINTS : entryPoints.byKey;
-    this.lists = isInner ? NO_ENTRY_POINTS : entryPoints.lists;
+    this.allByKey = isInner ? NO_ENTRY_POINTS : entryPoints.lists;
     owner.scope = this;
   }
 
@@ -83,7 +83,7 @@ export class ContainerScope implements Scope, ScopeState, Caller {
   }
 
   resolveAll<T>(key: Key<T>): T[] {
-    return (this.lists.get(key) ?? this.ensureOpen().findAll(key)).resolveAll(this) as T[];
+    return (this.allByKey.get(key) ?? this.ensureOpen().findAll(key)).resolveAll(this) as T[];
   }
 
   create<T>(type: Class<T>, options: object = {}): T {
@@ -91,7 +91,7 @@ export class ContainerScope implements Scope, ScopeState, Caller {
   }
 
   async release(instance: unknown): Promise<void> {
-    return this.roots?.release(instance);
+    return this.releasable?.release(instance);
   }
 
   has(key: Key): boolean {
@@ -174,7 +174,7 @@ export class ContainerScope implements Scope, ScopeState, Caller {
 
   protected clear(): void {
     this.slots = NO_SLOTS;
-    this.supplied = this.roots = undefined;
+    this.supplied = this.releasable = undefined;
   }
 
   protected isCalledFromOwnDisposal(): boolean {
@@ -183,7 +183,7 @@ export class ContainerScope implements Scope, ScopeState, Caller {
 
   protected close(errors: DisposerError[]): PendingDisposal {
     const { owner } = this;
-    this.byKey = this.lists = NO_ENTRY_POINTS;
+    this.byKey = this.allByKey = NO_ENTRY_POINTS;
     if (owner.hasDisposables || owner.busy > 0 || owner.state !== OPEN) return dispose(owner, errors);
     return void owner.markDisposed();
   }
@@ -194,7 +194,7 @@ export class ContainerScope implements Scope, ScopeState, Caller {
     // Set first, for a disposer that calls dispose() again.
     this.disposal = DONE;
     const errors: DisposerError[] = [];
-    const pending = report(this.close(errors), errors);
+    const pending = throwErrors(this.close(errors), errors);
     if (pending) this.waitFor(pending);
     return pending;
   }

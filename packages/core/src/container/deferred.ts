@@ -37,7 +37,7 @@ class ConsumerResolver implements Resolver {
   #cache: Cache | undefined;
 
   constructor(requester: Construction, declared: readonly Target[] | undefined) {
-    this.#caller = { scope: requester.scope, requester, roots: undefined, declared };
+    this.#caller = { scope: requester.scope, requester, releasable: undefined, declared };
   }
 
   resolve<T>(dependency: Dependency<T>, args?: Arguments): T {
@@ -53,7 +53,7 @@ class ConsumerResolver implements Resolver {
   }
 
   async release(instance: unknown): Promise<void> {
-    return this.#caller.roots?.release(instance);
+    return this.#caller.releasable?.release(instance);
   }
 
   within(dependency: Dependency): unknown {

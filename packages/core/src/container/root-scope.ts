@@ -11,7 +11,7 @@ import {
   type DisposerError,
   type PendingDisposal,
 } from '../ownership/disposal';
-import { CleanupCallback, OPEN, Owner } from '../ownership/owner';
+import { CleanupCallback, DISPOSED, OPEN, Owner } from '../ownership/owner';
 import type { Binding, Deferred, Node } from '../planning/plan';
 import { Planner } from '../planning/planner';
 import type { Model } from '../registration/model';
@@ -81,7 +81,8 @@ export class RootScope extends ContainerScope implements ContainerState {
 
   /** Returns the function that removes the hook again. */
   beforeDispose(hook: () => unknown): () => void {
-    const hooks = (this.hooks ??= new Owner('container', undefined, OPEN, undefined));
+    if (!this.hooks || this.hooks.state === DISPOSED) this.hooks = new Owner('container', undefined, OPEN, undefined);
+    const { hooks } = this;
     const callback = new CleanupCallback(hook);
     hooks.add(callback);
     return () => hooks.remove(callback);
@@ -103,12 +104,13 @@ export class RootScope extends ContainerScope implements ContainerState {
   }
 
   protected override isCalledFromOwnDisposal(): boolean {
-    return super.isCalledFromOwnDisposal() || (!!this.disposal && !!this.hooks && isCalledFromDisposalOf(this.hooks));
+    return super.isCalledFromOwnDisposal() || (!!this.disposal && this.isCalledFromHook());
   }
 
   /** Runs the `beforeDispose` hooks while everything still works, then closes the container and disposes what it owns. */
   protected override close(errors: DisposerError[]): PendingDisposal {
     return andThen(this.runHooks(errors), () => {
+      if (this.hasHooksLeft()) return this.close(errors);
       // Compiled code has singletons as constants, and would not notice that they are gone.
       this.planner.forgetAll();
       return dispose(this.owner, errors);
@@ -122,7 +124,20 @@ export class RootScope extends ContainerScope implements ContainerState {
       (before, child) => andThen(before, () => child.runHooks(errors)),
       undefined,
     );
-    return (this.runningHooks = andThen(ofChildren, () => this.hooks && dispose(this.hooks, errors)));
+    const all = andThen(ofChildren, () => this.hooks && dispose(this.hooks, errors));
+    return (this.runningHooks = andThen(all, () => void (this.runningHooks = undefined)));
+  }
+
+  /** A child may be given a hook, or be created, while its parent's hooks are running. */
+  private hasHooksLeft(): boolean {
+    return (
+      !!this.runningHooks || this.hooks?.state === OPEN || [...this.children].some((child) => child.hasHooksLeft())
+    );
+  }
+
+  private isCalledFromHook(): boolean {
+    if (this.hooks && isCalledFromDisposalOf(this.hooks)) return true;
+    return [...this.children].some((child) => child.isCalledFromHook());
   }
 
   private warnOnce(finding: Finding): void {

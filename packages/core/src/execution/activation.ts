@@ -5,7 +5,7 @@ import type { Field } from '../model/component';
 import { isThenable } from '../ownership/disposal';
 import { markAsOwned } from '../ownership/marks';
 import type { Node } from '../planning/plan';
-import { discard, publish } from './completion';
+import { trackForRollback, publish } from './completion';
 import type { Construction } from './construction';
 import { failure } from './failure';
 import { anyPending, Pending } from './pending';
@@ -71,7 +71,7 @@ function setUp(node: Node, raw: unknown, values: unknown[], construction: Constr
     assignFields(node, raw, values);
     if (node.onCreate.length > 0) hooks = runHooks(node, raw, construction);
   } catch (error) {
-    discard(node, raw, value, construction);
+    trackForRollback(node, raw, value, construction);
     throw error;
   }
   return hooks ? publishAfter(hooks, node, raw, value, construction) : publish(node, raw, value, construction);
@@ -79,7 +79,7 @@ function setUp(node: Node, raw: unknown, values: unknown[], construction: Constr
 
 function publishAfter(hooks: Pending, node: Node, raw: unknown, value: unknown, construction: Construction): Pending {
   return hooks
-    .mapError((error) => (discard(node, raw, value, construction), error))
+    .mapError((error) => (trackForRollback(node, raw, value, construction), error))
     .map(() => publish(node, raw, value, construction));
 }
 

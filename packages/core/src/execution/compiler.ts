@@ -8,9 +8,9 @@ import { DISPOSING } from '../ownership/owner';
 import type { Consumer } from '../planning/consumer';
 import type { Edge, Node } from '../planning/plan';
 import { activate, assignFields } from './activation';
-import { deliver, discard, fail, publish } from './completion';
+import { propagatePending, trackForRollback, fail, publish } from './completion';
 import { Construction, nest, openGraph, type Caller } from './construction';
-import { abandon, failure, failureAt } from './failure';
+import { rollBack, failure, failureAt } from './failure';
 import { completeGraph } from './graph';
 import { evaluate, produce } from './interpreter';
 import { afterAll, Pending } from './pending';
@@ -60,7 +60,7 @@ export class Compiler extends Source {
       try {
         ${statements}
         return graph === undefined ${mayWait ? '&& !canWait' : ''} ? ${value} : ${this.call(completeGraph, graph, 'caller', value)};
-      } catch (error) { throw ${this.call(abandon, graph, 'error')}; }
+      } catch (error) { throw ${this.call(rollBack, graph, 'error')}; }
     }`);
   }
 
@@ -103,11 +103,11 @@ export class Compiler extends Source {
   }
 
   private transient(node: Node, requester: string, takesArguments: boolean): Code {
-    const within = node.isOwner ? this.variable() : requester;
+    const within = node.needsOwnConstruction ? this.variable() : requester;
     const code = this.build(node, within, takesArguments, (raw, value) => {
       return `if (${this.needsOwner(node, raw)}) ${this.call(publish, this.ref(node), raw, value, within)};`;
     });
-    if (node.isOwner) code[0] = `${within} = ${this.call(nest, this.ref(node), requester)};${code[0]}`;
+    if (node.needsOwnConstruction) code[0] = `${within} = ${this.call(nest, this.ref(node), requester)};${code[0]}`;
     return code;
   }
 
@@ -161,19 +161,24 @@ export class Compiler extends Source {
       creation = `${v} = ${this.call(afterAll, `[${values}]`, later(make(values.map((_, site) => `ready[${site}]`))))};`;
     } else if (node.isSimple) {
       creation = `${v} = ${make(values)}; ${finish(v, v)}`;
-    } else if (source.kind === 'class' && !(waits || node.isOwner || node.isObserved || node.onCreate.length > 0)) {
+    } else if (
+      source.kind === 'class' &&
+      !(waits || node.needsOwnConstruction || node.isObserved || node.onCreate.length > 0)
+    ) {
       const raw = this.variable();
       creation = `${v} = ${raw} = ${make(values)};
-        try { ${this.setUp(node, raw, v, values)} } catch (error) { ${this.call(discard, self, raw, v, within)}; throw error; }
+        try { ${this.setUp(node, raw, v, values)} } catch (error) { ${this.call(trackForRollback, self, raw, v, within)}; throw error; }
         ${finish(raw, v)}`;
     }
     const guard = isAsync ? `if (!canWait) throw ${this.call(failure, this.ref({ code: 'ASYNC_REQUIRED' }))};` : '';
     const failed =
-      node.isShared || node.isOwner ? this.call(fail, self, within, 'error') : this.call(failureAt, self, 'error');
+      node.isShared || node.needsOwnConstruction
+        ? this.call(fail, self, within, 'error')
+        : this.call(failureAt, self, 'error');
     const statements = `try { ${guard}${inputs}${creation} } catch (error) { throw ${failed}; }`;
     if (!(waits || isAsync || isMaybeAsync || node.onCreate.length > 0)) return [statements, v];
     return [
-      `${statements}if (${v} instanceof ${this.ref(Pending)}) ${v} = ${this.call(deliver, self, within, v)};`,
+      `${statements}if (${v} instanceof ${this.ref(Pending)}) ${v} = ${this.call(propagatePending, self, within, v)};`,
       v,
       true,
     ];
@@ -201,7 +206,7 @@ export class Compiler extends Source {
     return `${this.helper(`(v) => { try { return v != null && (${test('v')} || ${hooks}); } catch { return true; } }`)}(${raw})`;
   }
 
-  /** What `publish` comes to for a scoped instance that has a disposer and no parts. It is false if that does not apply. */
+  /** The fast path of `publish`, for a scoped instance that has a disposer and no parts. It is false if that does not apply. */
   private listing(node: Node, raw: string, slot: string): string {
     const calls = DISPOSERS.map((key) => `typeof v[${this.ref(key)}] === 'function' ? v[${this.ref(key)}]() : `);
     const disposer = this.helper(`(v) => ${calls.join('')}undefined`);

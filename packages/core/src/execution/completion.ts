@@ -2,7 +2,7 @@ import { disposalModeOf, OwnedInstance } from '../ownership/owned-instance';
 import { BUILDING, DISPOSED, type Owner } from '../ownership/owner';
 import type { Node } from '../planning/plan';
 import type { Construction } from './construction';
-import { abandon, failure, failureAt, type Failure } from './failure';
+import { rollBack, failure, failureAt, type Failure } from './failure';
 import { Pending } from './pending';
 import type { ScopeState } from './scopes';
 import { outcomeOf } from './sharing';
@@ -17,8 +17,9 @@ export function publish(node: Node, raw: unknown, value: unknown, construction: 
   if (construction.node !== node) {
     if (instance) construction.ensureOwner().add(instance);
   } else {
-    if (instance && (instance.hasDisposables || construction.owner?.hasDisposables) && isDisposed(holder))
-      instance.notifies = false;
+    // If its holder is gone, `complete` fails below and rolls the instance back, so it is never `created` or `destroyed`.
+    const isTooLate = instance && (instance.hasDisposables || construction.owner?.hasDisposables) && isDisposed(holder);
+    if (isTooLate) instance.notifies = false;
     // An owner of its own lets the instance be disposed by itself: if it is cleared, or if what follows fails.
     if (node.isObserved || node.lifestyle.manage || (instance?.hasDisposables && !instance.notifies))
       construction.ensureOwner();
@@ -31,7 +32,7 @@ export function publish(node: Node, raw: unknown, value: unknown, construction: 
     complete(construction);
     slot?.fill(value, raw, owner);
   }
-  if (node.isObserved) announce(node, value);
+  if (node.isObserved) emitCreated(node, value);
   return value;
 }
 
@@ -49,7 +50,7 @@ export function track(node: Node, raw: unknown, value: unknown, scope: ScopeStat
 }
 
 /** Lists an instance that was constructed and could not be finished. It is disposed with the construction that fails. */
-export function discard(node: Node, raw: unknown, value: unknown, construction: Construction): void {
+export function trackForRollback(node: Node, raw: unknown, value: unknown, construction: Construction): void {
   try {
     const instance = new OwnedInstance(
       node,
@@ -65,7 +66,7 @@ export function discard(node: Node, raw: unknown, value: unknown, construction: 
   }
 }
 
-export function announce(node: Node, instance: unknown): void {
+export function emitCreated(node: Node, instance: unknown): void {
   if (!node.isConstructed) return;
   const { model, registry } = node.binding;
   for (const listener of registry.extensions.get('created')) listener({ component: model, instance });
@@ -87,14 +88,14 @@ function isDisposed(holder: Owner): boolean {
 
 /** The failure that the consumers of `node` get. */
 export function fail(node: Node, construction: Construction, error: unknown): Failure {
-  return construction.node === node ? abandon(construction, error) : failureAt(node, error);
+  return construction.node === node ? rollBack(construction, error) : failureAt(node, error);
 }
 
 /** Passes on the result of building `node`. What is pending goes on by itself, even if the caller cannot wait for it. */
-export function deliver(node: Node, construction: Construction, result: unknown): unknown {
+export function propagatePending(node: Node, construction: Construction, result: unknown): unknown {
   if (!(result instanceof Pending)) return result;
   if (construction.node !== node) result.mapError((error) => failureAt(node, error));
-  else if (construction.slot) return outcomeOf(node, share(construction, result), construction.requester!);
+  else if (construction.slot) return outcomeOf(node, suspendShared(construction, result), construction.requester!);
   else suspend(construction, result);
   if (!construction.canWait) throw failure({ code: 'ASYNC_REQUIRED' }, node);
   return result;
@@ -102,7 +103,7 @@ export function deliver(node: Node, construction: Construction, result: unknown)
 
 /** Leaves a construction to finish later. */
 export function suspend(construction: Construction, pending: Pending): Pending {
-  pending.mapError((error) => abandon(construction, error));
+  pending.mapError((error) => rollBack(construction, error));
   if (construction.startsGraph) return pending.occupy(construction.holder);
   // A part of a graph may be waiting for a slow singleton when that graph fails, and is then disposed as it stands.
   construction.holder.add(construction.ensureOwner());
@@ -110,7 +111,7 @@ export function suspend(construction: Construction, pending: Pending): Pending {
 }
 
 /** The same for one that others may come to wait for. */
-export function share(construction: Construction, pending: Pending): Construction {
+export function suspendShared(construction: Construction, pending: Pending): Construction {
   construction.outcome = new Promise((resolve) =>
     suspend(construction, pending)
       .tap((value) => resolve([value]))

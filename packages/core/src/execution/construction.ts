@@ -1,6 +1,6 @@
 import type { Target } from '../keys/dependency';
 import { BUILDING, Owner } from '../ownership/owner';
-import type { RootIndex } from '../ownership/root-index';
+import type { ReleaseIndex } from '../ownership/release-index';
 import type { Consumer } from '../planning/consumer';
 import { Binding, type Node } from '../planning/plan';
 import type { ScopeState } from './scopes';
@@ -12,7 +12,7 @@ export interface Caller {
   /** The construction of that component. */
   readonly requester: Construction | undefined;
   /** The graphs that it can release. */
-  roots: RootIndex | undefined;
+  releasable: ReleaseIndex | undefined;
   /** The targets of the custom dependency that it resolves for. */
   readonly declared?: readonly Target[];
 }

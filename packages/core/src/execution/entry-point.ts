@@ -26,9 +26,9 @@ export class EntryPoint extends Consumer {
   private constant: unknown = undefined;
   /** The same for a list of them. */
   private items: readonly unknown[] | undefined = undefined;
-  /** The names of the arguments that it was last found right for. */
+  /** The names of the arguments that last passed `check`. */
   private accepted: readonly string[] | undefined = undefined;
-  private run: Run = this.count;
+  private run: Run = this.interpretUntilHot;
   private compiled: Run | undefined = undefined;
   private calls = 0;
   private compilesAt = tuning.callsBeforeCompiling;
@@ -98,7 +98,7 @@ export class EntryPoint extends Consumer {
   }
 
   /** How it runs until it is compiled for good. */
-  private count(caller: Caller, args: Arguments | undefined, canWait: boolean): unknown {
+  private interpretUntilHot(caller: Caller, args: Arguments | undefined, canWait: boolean): unknown {
     if (this.calls++ >= this.compilesAt) this.compile(caller.scope.container);
     if (this.compiled) return this.compiled(caller, args, canWait);
     const result = this.interpret(caller, args, canWait);

@@ -47,7 +47,7 @@ export function cancel(construction: Construction): void {
 }
 
 /** Disposes what was built for `construction` alone, and returns the failure for its consumers. */
-export function abandon(construction: Construction, thrown: unknown): Failure {
+export function rollBack(construction: Construction, thrown: unknown): Failure {
   const { node, owner, scope } = construction;
   const passed = failureAt(node, thrown);
   cancel(construction);

@@ -1,8 +1,8 @@
 import type { Edge, Node } from '../planning/plan';
 import { assignFields, instantiate, isAwaited, runHooks, wrap } from './activation';
-import { announce, complete, discard, share, track } from './completion';
+import { emitCreated, complete, trackForRollback, suspendShared, track } from './completion';
 import { Construction } from './construction';
-import { abandon, cancel, failure, failureAt } from './failure';
+import { rollBack, cancel, failure, failureAt } from './failure';
 import { afterAll, inTurn, Pending, type Steps } from './pending';
 import { claimFor, outcomeOf, scopeOf, slotOf } from './sharing';
 import { EMPTY } from './slot';
@@ -14,7 +14,7 @@ interface Member {
   /** Owns the transients that go into it. A partner reaches those too, so they are disposed after every member. */
   readonly parts: Construction;
   /** Its instance, without and with its wrappers, from its construction until it has an owner. */
-  loose?: { raw: unknown; value: unknown };
+  untracked?: { raw: unknown; value: unknown };
 }
 
 /**
@@ -77,31 +77,31 @@ export function buildFieldCycle(entry: Node, requester: Construction, gather: Ga
       const values = (yield valuesOf(member, false)) as unknown[];
       const made = instantiate(node, values, scope);
       const raw = isAwaited(node, made) ? yield Pending.of(made, parts.ensureOwner()) : made;
-      member.loose = { raw, value: raw };
-      instances.set(node.binding, (member.loose.value = wrap(node, raw, values)));
+      member.untracked = { raw, value: raw };
+      instances.set(node.binding, (member.untracked.value = wrap(node, raw, values)));
     }
     for (const member of each())
-      assignFields(member.node, member.loose!.raw, (yield valuesOf(member, true)) as unknown[]);
-    for (const { node, loose, parts } of each()) yield runHooks(node, loose!.raw, parts);
+      assignFields(member.node, member.untracked!.raw, (yield valuesOf(member, true)) as unknown[]);
+    for (const { node, untracked, parts } of each()) yield runHooks(node, untracked!.raw, parts);
     for (const { parts } of each()) complete(parts);
     for (const member of each()) {
-      const { node, loose, parts } = member;
-      const instance = track(node, loose!.raw, loose!.value, scope);
+      const { node, untracked, parts } = member;
+      const instance = track(node, untracked!.raw, untracked!.value, scope);
       if (instance) owner.add(Object.assign(instance, { slot: parts.slot, disposedFirst: true }));
-      parts.slot!.fill(loose!.value);
-      member.loose = undefined;
+      parts.slot!.fill(untracked!.value);
+      member.untracked = undefined;
     }
-    for (const { node } of each()) announce(node, instances.get(node.binding));
+    for (const { node } of each()) emitCreated(node, instances.get(node.binding));
     complete(cycle);
   }
 
   /** Leaves all that the members have made to the cycle, to dispose. */
   const cancelAll = (error: unknown): unknown => {
     owner.order ??= 'sequence';
-    for (const { node, parts, loose } of members) {
+    for (const { node, parts, untracked } of members) {
       cancel(parts);
       if (parts.owner && parts.owner.index < 0) owner.add(parts.owner);
-      if (loose) discard(node, loose.raw, loose.value, cycle);
+      if (untracked) trackForRollback(node, untracked.raw, untracked.value, cycle);
     }
     return failureAt(entry, locate(current, error));
   };
@@ -110,10 +110,10 @@ export function buildFieldCycle(entry: Node, requester: Construction, gather: Ga
   try {
     pending = inTurn(steps());
   } catch (error) {
-    throw abandon(cycle, cancelAll(error));
+    throw rollBack(cycle, cancelAll(error));
   }
   return pending
-    ? outcomeOf(entry, share(cycle, pending.mapError(cancelAll)), requester)
+    ? outcomeOf(entry, suspendShared(cycle, pending.mapError(cancelAll)), requester)
     : instances.get(entry.binding);
 }
 

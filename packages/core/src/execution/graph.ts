@@ -1,10 +1,10 @@
 import type { Arguments } from '../keys/dependency';
 import type { Owner } from '../ownership/owner';
-import { RootIndex } from '../ownership/root-index';
+import { ReleaseIndex } from '../ownership/release-index';
 import type { Edge } from '../planning/plan';
 import { complete, suspend } from './completion';
 import { nest, type Caller, type Construction } from './construction';
-import { abandon } from './failure';
+import { rollBack } from './failure';
 import { evaluate } from './interpreter';
 import { after, afterAll, Pending } from './pending';
 
@@ -16,7 +16,7 @@ export function interpretGraph(root: Edge, graph: Construction, caller: Caller, 
   try {
     return completeGraph(graph, caller, evaluate(root, graph, args));
   } catch (error) {
-    throw abandon(graph, error);
+    throw rollBack(graph, error);
   }
 }
 
@@ -26,7 +26,7 @@ export function completeGraph(graph: Construction, caller: Caller, value: unknow
   const { owner } = graph;
   if (owner === undefined) return value;
   complete(graph);
-  if (isReleasable(owner)) (caller.roots ??= new RootIndex()).add(value, owner);
+  if (isReleasable(owner)) (caller.releasable ??= new ReleaseIndex()).add(value, owner);
   return value;
 }
 
@@ -51,17 +51,17 @@ function interpretItems(items: readonly Edge[], graph: Construction, caller: Cal
     completeGraph(graph, caller, ready);
     if (!graph.owner || !isReleasable(graph.owner)) return ready;
     const list = { owner: graph.owner, unreleased: parts.size };
-    for (const [position, { owner }] of parts) caller.roots!.add(ready[position], owner!, list);
+    for (const [position, { owner }] of parts) caller.releasable!.add(ready[position], owner!, list);
     return ready;
   });
 }
 
-/** Runs the work of a construction, which is abandoned if that fails, now or later. */
+/** Runs the work of a construction, which is rolled back if that fails, now or later. */
 export function run(construction: Construction, work: () => unknown): unknown {
   try {
     const result = work();
     return result instanceof Pending ? suspend(construction, result) : result;
   } catch (error) {
-    throw abandon(construction, error);
+    throw rollBack(construction, error);
   }
 }

@@ -5,7 +5,7 @@ import { nameOf } from '../keys/key';
 import { convert } from '../keys/parameter-type';
 import type { Choice, Edge, Node, Parameter } from '../planning/plan';
 import { activate } from './activation';
-import { deliver, fail, publish } from './completion';
+import { propagatePending, fail, publish } from './completion';
 import { nest, type Construction } from './construction';
 import { Failure, failure, failureAt } from './failure';
 import { buildFieldCycle } from './field-cycle';
@@ -51,8 +51,8 @@ export function gather(edges: readonly Edge[], construction: Construction, args?
 
 /** Finds or builds an instance of `node`. */
 export function produce(node: Node, requester: Construction, args?: Arguments): unknown {
-  if (node.bareClass !== undefined && !requester.canWait) return constructBare(node, requester);
-  if (!node.isShared) return build(node, node.isOwner ? nest(node, requester) : requester, args);
+  if (node.simpleTransient !== undefined && !requester.canWait) return constructSimple(node, requester);
+  if (!node.isShared) return build(node, node.needsOwnConstruction ? nest(node, requester) : requester, args);
   const slot = slotOf(node, requester);
   if (slot.state === READY) return slot.value;
   if (node.lifestyle.manage) return borrow(node, slot, requester);
@@ -72,12 +72,12 @@ function build(node: Node, construction: Construction, args?: Arguments): unknow
   } catch (error) {
     throw fail(node, construction, error);
   }
-  return deliver(node, construction, result);
+  return propagatePending(node, construction, result);
 }
 
-/** What `build` comes to for the commonest component. The usual arities are spelt out, which saves an array and a spread. */
-function constructBare(node: Node, within: Construction): unknown {
-  const Type = node.bareClass!;
+/** The fast path of `build`, for the commonest component. The usual arities are spelt out, which saves an array and a spread. */
+function constructSimple(node: Node, within: Construction): unknown {
+  const Type = node.simpleTransient!;
   const on = node.targets as Record<0 | 1 | 2 | 3 | 4, Node> & readonly Node[];
   const arity = on.length;
   try {
@@ -100,10 +100,10 @@ function constructBare(node: Node, within: Construction): unknown {
 }
 
 const produceNow = (node: Node, within: Construction): unknown =>
-  node.bareClass !== undefined ? constructBare(node, within) : produce(node, within);
+  node.simpleTransient !== undefined ? constructSimple(node, within) : produce(node, within);
 
-function borrow(node: Node, keeper: InstanceSlot, requester: Construction): unknown {
-  const values = pickSlots(node, keeper, requester).map((slot) =>
+function borrow(node: Node, managerSlot: InstanceSlot, requester: Construction): unknown {
+  const values = pickSlots(node, managerSlot, requester).map((slot) =>
     slot.state === EMPTY ? build(node, claim(node, slot, requester)) : join(node, slot, requester),
   );
   return afterAll(values, ([picked]) => picked);

@@ -1,5 +1,5 @@
 import type { Slot, SlotRequest } from '../lifestyles/lifestyle';
-import { dispose, disposeInBackground, report, type DisposerError } from '../ownership/disposal';
+import { dispose, disposeInBackground, throwErrors, type DisposerError } from '../ownership/disposal';
 import { OPEN, type Owner } from '../ownership/owner';
 
 export const EMPTY = 0;
@@ -88,8 +88,8 @@ export class ManagedSlot extends InstanceSlot implements Slot {
     this.empty();
     // This call may be a step of the instance's own disposal, or of one that its disposal would wait for.
     if (owner?.state !== OPEN) return undefined;
-    if (owner.disposers > 0) return void disposeInBackground(owner, owner.parent!);
+    if (owner.runningDisposers > 0) return void disposeInBackground(owner, owner.parent!);
     const errors: DisposerError[] = [];
-    return report(dispose(owner, errors), errors);
+    return throwErrors(dispose(owner, errors), errors);
   }
 }

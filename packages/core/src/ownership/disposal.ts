@@ -19,9 +19,9 @@ export function isThenable(given: unknown): given is PromiseLike<unknown> {
   return typeof (given as PromiseLike<unknown> | undefined)?.then === 'function';
 }
 
-/** Such a disposer cannot wait for that disposal: it would wait for itself. */
+/** Whether the caller is one of the disposers of `owner`. It must not wait for that disposal, or it would wait for itself. */
 export function isCalledFromDisposalOf(owner: Owner): boolean {
-  return owner.state === DISPOSING && owner.disposers > 0;
+  return owner.state === DISPOSING && owner.runningDisposers > 0;
 }
 
 /** Disposes all that `root` owns, consumers first. A disposer that fails adds to `errors`, and does not stop the rest. */
@@ -31,7 +31,7 @@ export function dispose(root: Owner, errors: DisposerError[]): PendingDisposal {
   root.state = DISPOSING;
   parent?.addBusy(1);
   parent?.remove(root);
-  // What `drain` comes to for the usual hot scope: instances from compiled code, each with nothing but a disposer.
+  // The fast path of `drain`, for the usual hot scope: instances from compiled code, each with nothing but a disposer.
   while (entries !== undefined && entries.length > 0 && root.order === undefined && root.busy === 0) {
     const entry = entries[entries.length - 1]!;
     if (!entry.hasOnlyDisposer) break;
@@ -44,13 +44,13 @@ export function dispose(root: Owner, errors: DisposerError[]): PendingDisposal {
 
 function disposeDirectly(entry: OwnedInstance, owner: Owner, errors: DisposerError[]): PendingDisposal {
   try {
-    owner.addDisposers(1);
+    owner.addRunningDisposers(1);
     const result = entry.disposer!(entry.raw);
-    if (result !== undefined && isThenable(result)) return takeStepsAfter(result, entry, [closeSlot], owner, errors);
+    if (result !== undefined && isThenable(result)) return runStepsAfter(result, entry, [closeSlot], owner, errors);
   } catch (error) {
     note(error, entry, errors);
   } finally {
-    owner.addDisposers(-1);
+    owner.addRunningDisposers(-1);
   }
   return void closeSlot(entry);
 }
@@ -79,7 +79,7 @@ function drain(root: Owner, owner: Owner, errors: DisposerError[]): PendingDispo
       entry.state = DISPOSING;
       owner = entry;
     } else {
-      const pending = takeSteps(entry, entry.steps(), owner, errors);
+      const pending = runSteps(entry, entry.steps(), owner, errors);
       if (pending) return drainAfter(pending, root, owner, errors);
     }
   }
@@ -91,23 +91,23 @@ function drainAfter(wait: Promise<void>, root: Owner, owner: Owner, errors: Disp
 
 type Steps = ReturnType<Cleanup['steps']>;
 
-function takeSteps(entry: Cleanup, steps: Steps, owner: Owner, errors: DisposerError[]): PendingDisposal {
+function runSteps(entry: Cleanup, steps: Steps, owner: Owner, errors: DisposerError[]): PendingDisposal {
   for (let index = 0; index < steps.length; index++) {
     try {
-      owner.addDisposers(1);
+      owner.addRunningDisposers(1);
       const result = steps[index]!(entry as never);
       if (result !== undefined && isThenable(result))
-        return takeStepsAfter(result, entry, steps.slice(index + 1), owner, errors);
+        return runStepsAfter(result, entry, steps.slice(index + 1), owner, errors);
     } catch (error) {
       note(error, entry, errors);
     } finally {
-      owner.addDisposers(-1);
+      owner.addRunningDisposers(-1);
     }
   }
   return undefined;
 }
 
-async function takeStepsAfter(
+async function runStepsAfter(
   wait: unknown,
   entry: Cleanup,
   steps: Steps,
@@ -116,7 +116,7 @@ async function takeStepsAfter(
 ): Promise<void> {
   await Promise.resolve(wait).catch((error) => note(error, entry, errors));
   while (owner.busy > 0) await owner.nextChange();
-  return takeSteps(entry, steps, owner, errors);
+  return runSteps(entry, steps, owner, errors);
 }
 
 function note(error: unknown, { label }: Cleanup, errors: DisposerError[]): void {
@@ -139,9 +139,9 @@ class DisposalFailed extends BarbicanError {
   }
 }
 
-/** Reports the errors of a disposal together, once it is over: by throwing, if it never had to wait. */
-export function report(pending: PendingDisposal, errors: readonly DisposerError[]): Promise<void> | undefined {
-  if (pending) return pending.then(report.bind(undefined, undefined, errors));
+/** Throws the errors of a disposal together once it is over, or rejects with them if it had to wait. */
+export function throwErrors(pending: PendingDisposal, errors: readonly DisposerError[]): Promise<void> | undefined {
+  if (pending) return pending.then(throwErrors.bind(undefined, undefined, errors));
   if (errors.length > 0) throw new DisposalFailed(errors);
   return undefined;
 }
@@ -156,7 +156,7 @@ export interface BackgroundDisposal {
 /** Disposes `owner`. The errors that nobody takes are reported when `reporter` is disposed. */
 export function disposeInBackground(owner: Owner, reporter: Owner): BackgroundDisposal {
   const errors: DisposerError[] = [];
-  const lateReport = new CleanupCallback(() => report(undefined, errors.splice(0)));
+  const lateReport = new CleanupCallback(() => throwErrors(undefined, errors.splice(0)));
   reporter.addBusy(1);
   const pending = andThen(dispose(owner, errors), () => {
     if (errors.length > 0) reporter.add(lateReport);

@@ -15,6 +15,11 @@ export type DisposalMode = 'all' | 'hooks' | undefined;
 type Step = (instance: OwnedInstance) => unknown;
 
 const callDisposer: Step = ({ raw }) => disposerOf(raw as object)?.call(raw);
+const throwing =
+  (error: unknown): Step =>
+  () => {
+    throw error;
+  };
 export const closeSlot: Step = ({ slot, value }) => slot?.close(value);
 
 /** An instance in its owner's list. */
@@ -51,7 +56,7 @@ export class OwnedInstance implements Cleanup {
     return this.node.label;
   }
 
-  /** A listener or a hook that is added later drops the plan. */
+  /** This holds only while its plan is current, since adding a listener or a hook replaces the plan. */
   get hasOnlyDisposer(): boolean {
     return this.disposer !== undefined && this.node.binding.node === this.node;
   }
@@ -61,8 +66,14 @@ export class OwnedInstance implements Cleanup {
     const { node, mode } = this;
     const { model, registry } = node.binding;
     const listeners = this.notifies ? registry.extensions.get('destroyed') : NONE;
-    const methods = mode === 'all' ? destroyMethods(node, this.raw) : NONE;
     const hooks = mode ? model.onDestroy : NONE;
+    let methods: readonly Method[];
+    try {
+      methods = mode === 'all' ? destroyMethods(node, this.raw) : NONE;
+    } catch (error) {
+      // A factory's product may be a proxy that has been revoked since.
+      return [throwing(error), ...this.allSteps(NONE, hooks, listeners)];
+    }
     if (listeners.length + methods.length + hooks.length === 0)
       return mode === 'all' ? [callDisposer, closeSlot] : NONE;
     return this.allSteps(methods, hooks, listeners);

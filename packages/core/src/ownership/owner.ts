@@ -39,7 +39,7 @@ export class Owner implements Entry {
   /** How many constructions and disposals are under way in it, or below. It disposes nothing while there are any. */
   busy = 0;
   /** How many disposers in it, or below, are on the stack. */
-  disposers = 0;
+  runningDisposers = 0;
   /** What its list has to be sorted by, if anything. */
   order: 'sequence' | 'dependency' | undefined = undefined;
   /** The scope or container that it disposes for. */
@@ -68,14 +68,14 @@ export class Owner implements Entry {
   add(entry: Owner | Cleanup): void {
     entry.sequence = this.completed++;
     this.list(entry);
-    if (entry.hasDisposables && !this.hasDisposables) Owner.hold(this);
+    if (entry.hasDisposables && !this.hasDisposables) Owner.attachToAncestors(this);
   }
 
   /** Takes an entry out without disposing it. Owners that are left with nothing to dispose are let go. */
   remove(entry: Owner | Cleanup): void {
     if (entry.index < 0) return;
     this.unlist(entry);
-    if (this.kind !== 'container') Owner.letGo(this);
+    if (this.kind !== 'container') Owner.detachIfEmpty(this);
   }
 
   /** Finishes building. Its place among its siblings is fixed now, even if it is listed only later. */
@@ -119,9 +119,9 @@ export class Owner implements Entry {
     for (let owner = this.parent; owner; owner = owner.parent) if ((owner.busy += change) === 0) owner.wake();
   }
 
-  addDisposers(change: number): void {
-    this.disposers += change;
-    for (let owner = this.parent; owner; owner = owner.parent) owner.disposers += change;
+  addRunningDisposers(change: number): void {
+    this.runningDisposers += change;
+    for (let owner = this.parent; owner; owner = owner.parent) owner.runningDisposers += change;
   }
 
   /** Resolves when it is next idle, or has been disposed. */
@@ -158,7 +158,7 @@ export class Owner implements Entry {
   }
 
   /** Lists `owner` in its parent, and so on upwards. One that is being built is listed when it is complete. */
-  private static hold(owner: Owner): void {
+  private static attachToAncestors(owner: Owner): void {
     for (; !owner.hasDisposables; owner = owner.parent) {
       owner.hasDisposables = true;
       if (owner.state !== OPEN || !owner.parent) return;
@@ -169,7 +169,7 @@ export class Owner implements Entry {
     }
   }
 
-  private static letGo(owner: Owner): void {
+  private static detachIfEmpty(owner: Owner): void {
     for (; owner.kind !== 'container' && owner.state === OPEN && owner.index >= 0; owner = owner.parent!) {
       if (owner.entries!.some((entry) => entry.hasDisposables)) return;
       owner.hasDisposables = false;

@@ -1,5 +1,5 @@
 import { isObject } from '../decorators/disposer';
-import { andThen, dispose, report, type DisposerError } from './disposal';
+import { andThen, dispose, throwErrors, type DisposerError } from './disposal';
 import { OPEN, type Owner } from './owner';
 
 /** The graph of `resolveAll`, whose items can be released one by one. What they share is disposed with the last. */
@@ -18,7 +18,7 @@ interface Root {
 type Roots = Pick<Map<unknown, Root>, 'get' | 'delete'> & { set(value: unknown, root: Root): unknown };
 
 /** Finds a graph by the value at its root, for `release`. Objects are held weakly, so this alone keeps nothing alive. */
-export class RootIndex {
+export class ReleaseIndex {
   private readonly objects = new WeakMap<object, Root>();
   private primitives: Map<unknown, Root> | undefined = undefined;
 
@@ -41,7 +41,7 @@ export class RootIndex {
     const errors: DisposerError[] = [];
     const list = root.list && --root.list.unreleased === 0 ? root.list.owner : undefined;
     const pending = dispose(root.owner, errors);
-    return report(
+    return throwErrors(
       list ? andThen(pending, () => (list.state === OPEN ? dispose(list, errors) : undefined)) : pending,
       errors,
     );

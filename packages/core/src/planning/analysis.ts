@@ -148,10 +148,15 @@ function classify(node: Node): void {
   const { source, edges } = node;
   node.isSimple =
     (source.kind === 'class' || (source.kind === 'factory' && !edges.some(isSupplied))) &&
-    !(node.hasSetUp || node.isOwner || node.fieldCycle || node.binding.registry.extensions.watchesInstances());
+    !(
+      node.hasSetUp ||
+      node.needsOwnConstruction ||
+      node.fieldCycle ||
+      node.binding.registry.extensions.watchesInstances()
+    );
   const isPlainTransient = !node.isShared && node.isSimple && node.targets === edges;
   if (isPlainTransient && source.kind === 'class' && !node.isAlwaysTracked && !node.isExternal)
-    node.bareClass = source.type;
+    node.simpleTransient = source.type;
   node.stage = 'analysed';
 }
 

@@ -32,7 +32,7 @@ export function updateNeeds(node: Node): boolean {
   eachNeed(node, (need, from, route) => {
     if (!passes(need, route)) return;
     const binds = node.provides(need);
-    if (binds) node.isOwner = true;
+    if (binds) node.needsOwnConstruction = true;
     if (!node.startsGraph) add(need, from && !binds ? { node, next: from } : null);
   });
   return changed;

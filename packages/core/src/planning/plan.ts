@@ -193,11 +193,11 @@ export class Node implements Links {
   /** The field cycle that it is part of, in the order of construction. */
   fieldCycle: readonly Node[] | undefined = undefined;
   /** Whether it resolves things after it is built, or has things bound to it, and so owns more than itself. */
-  isOwner = false;
+  needsOwnConstruction = false;
   /** Whether building it is one call, with nothing to do afterwards but look for a disposer. */
   isSimple = false;
   /** The class of a simple transient that has only plain dependencies and no hooks. */
-  bareClass: Class | undefined = undefined;
+  simpleTransient: Class | undefined = undefined;
 
   constructor(readonly binding: Binding) {
     const { model } = binding;

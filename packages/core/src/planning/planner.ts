@@ -284,7 +284,7 @@ export class Planner implements Catalogue, RegistryObserver {
       node.references = linker.references.slice();
       node.faults = linker.faults;
       node.parameters = linker.parameters;
-      node.isOwner = linker.defers;
+      node.needsOwnConstruction = linker.defers;
     }
     node.dependencies = dependencies;
     node.stage = 'linked';
