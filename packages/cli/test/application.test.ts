@@ -25,6 +25,7 @@ describe('the default export', () => {
   it.each([
     [`${ESM} export const container = new Container();`, 'has no default export'],
     ['export default "a secret";', 'exports a string, not a container'],
+    ['export default { isBound() {} };', 'alias that library to @barbican/compat'],
     ['export default () => {};', 'exports a function that returned undefined, not a container'],
   ])('is refused when it gives no container: %s', async (source, problem) => {
     const { code, stderr } = await verify('app.mjs', source);

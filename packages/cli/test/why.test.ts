@@ -1,5 +1,5 @@
 import { SECRET, shop } from './apps';
-import { app } from './workbench';
+import { app, project } from './workbench';
 
 const senders = (body: string) =>
   app(`
@@ -16,6 +16,22 @@ async function explained(subject, name) {
 }
 
 describe('barbican why', () => {
+  it.each([
+    ['no winner', '', null],
+    ['the default binding as the winner', "app.bind('Sender').to(class Log {}).whenDefault();", 'Log'],
+  ])('gives %s beside emulated bindings that have names', async (_, more, winner) => {
+    const subject = project({
+      'app.mjs': `import { Container } from '@barbican/compat/inversify';
+        const app = new Container();
+        app.bind('Sender').to(class Sms {}).whenNamed('sms');
+        ${more}
+        export default app;`,
+    });
+    const [service] = await explained(subject, 'Sender');
+    expect([service.winner?.label ?? null, service.reason]).toEqual([winner, 'constrained']);
+    expect(service.candidates[0].name).toBe('(named sms)');
+  });
+
   it('shows the winner, the reason, the consumers and the interceptors', async () => {
     const { barbican } = senders(`
       class Audit { intercept(call) { return call.proceed(); } }

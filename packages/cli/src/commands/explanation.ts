@@ -14,6 +14,7 @@ export type Reason =
   | 'first'
   | 'closed'
   | 'openDecorator'
+  | 'constrained'
   | 'missing';
 
 export interface Candidate extends ComponentDescription, Origin {
@@ -37,7 +38,7 @@ export interface Consumer extends Origin {
 /** All that bears on one service. Ids are those of the description's components. */
 export interface Explanation {
   readonly service: string;
-  /** `null` when there is no candidate, or a selector chooses. */
+  /** `null` when no candidate answers a plain request, or a selector chooses. */
   readonly winner: Candidate | null;
   readonly reason: Reason;
   readonly candidates: readonly Candidate[];
@@ -105,10 +106,13 @@ function candidatesOf({ components, services }: Description, service: ServiceDes
 
 function explainService(description: Description, service: ServiceDescription): Explanation {
   const candidates = candidatesOf(description, service);
+  // An emulated binding that has a name or a tag does not answer a plain request.
+  const [first, second] = candidates.filter(({ annotations }) => !annotations.constrained);
+  const isAlone = first && !second && candidates.length > 1;
   return {
     service: service.name,
-    winner: service.selector ? null : candidates[0]!,
-    reason: service.selector ? 'selector' : reasonFor(candidates[0]!, candidates[1]),
+    winner: service.selector ? null : (first ?? null),
+    reason: service.selector ? 'selector' : !first || isAlone ? 'constrained' : reasonFor(first, second),
     candidates,
     consumers: injectionPoints(description.components).filter(({ targets }) =>
       targets.some((id) => service.components.includes(id)),

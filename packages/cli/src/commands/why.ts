@@ -18,6 +18,7 @@ const REASONS: Record<Reason, string> = {
   openDecorator: 'It wins because an open decorator wraps closed registrations too.',
   child: "It wins because a child container's components shadow its parent's.",
   selector: 'A selector chooses among the candidates at each resolve.',
+  constrained: 'A binding that has a name or a tag answers only the requests that have it too.',
   missing: 'Nothing provides it.',
 };
 

@@ -56,9 +56,11 @@ async function containerOf(app: App): Promise<Container> {
   let problem = `exports ${kindOf(value)}, not a container`;
   if (exported === undefined) problem = 'has no default export';
   if (typeof exported === 'function') problem = `exports a function that returned ${kindOf(value)}, not a container`;
-  throw new Refusal(
-    `${app.file} ${problem}.\n  Its default export must be a container, or a function that returns one.`,
-  );
+  const isForeign = typeof value === 'object' && value !== null && ('isBound' in value || 'isRegistered' in value);
+  const remedy = isForeign
+    ? 'To examine a container of InversifyJS or tsyringe, alias that library to @barbican/compat first.'
+    : 'Its default export must be a container, or a function that returns one.';
+  throw new Refusal(`${app.file} ${problem}.\n  ${remedy}`);
 }
 
 /** An ES module that was compiled to CommonJS has its default export one level further down. */

@@ -1,5 +1,5 @@
-import { BarbicanError, type Class, type Dependency, type Key } from '@barbican/core';
-import { Bindings, isThenable, keyOf, type Instance, type Request, type Rules } from '../shared';
+import { BarbicanError, dependencyName, type Class, type Dependency, type Key } from '@barbican/core';
+import { Bindings, isThenable, keyOf, unsupported, type Instance, type Request, type Rules } from '../shared';
 import { autobind, needsOf } from './autobind';
 import type { Container, ContainerOptions } from './container';
 import { Context, type ResolutionContext } from './context';
@@ -120,6 +120,10 @@ export class Kernel {
     const single = identified.get(identifier as object);
     if (single) return this.discard(single.home === this.bindings ? [single] : NONE, () => false, patience);
     const key = keyOf(identifier);
+    if (this.snapshots.length > 0 && this.bindings.hasNative(key)) {
+      const call = `Unbinding ${dependencyName(key)} after snapshot(), when it is registered on .barbican,`;
+      throw unsupported(call, 'restore() could not bring it back. Make a new container for each test.');
+    }
     this.bindings.removeNative(key);
     return this.discard(this.bindings.own(key) as InversifyBinding[], (handler) => handler.key === key, patience);
   }

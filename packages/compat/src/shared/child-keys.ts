@@ -8,13 +8,12 @@ import {
   optional,
   type ComponentInfo,
   type Dependency,
-  type Finding,
   type Key,
 } from '@barbican/core';
 import type { Binding } from './binding';
 import type { Bindings } from './bindings';
 import { absent } from './realm';
-import { requestsOf } from './requests';
+import { requestsBy, warning, type Warning } from './warnings';
 
 /** What a consumer gets for a key that children bind. It is no wiring error, and fails only if the parent itself is asked. */
 export function fromChild(key: Key, consumer: ComponentInfo): Dependency {
@@ -34,8 +33,6 @@ const MAKES_CHILD = /\bcreateChild|\.parent\s*=[^=]|[{,]\s*parent\s*[:,}]/;
 
 const makesChildren = ({ provider }: Binding): boolean =>
   provider.kind === 'factory' && MAKES_CHILD.test(String(provider.source));
-
-const requestsBy = ({ component }: Binding): ReturnType<typeof requestsOf> => (component ? requestsOf(component) : []);
 
 /**
  * The keys that nothing provides, and that a child may yet bind, with their consumers. There are some only if a factory
@@ -58,11 +55,10 @@ export function presumedChildKeys(bindings: Bindings, isProvided: (key: Key) => 
   return presumed;
 }
 
-export function childKeyWarning(key: Key, [first, ...others]: readonly ComponentInfo[]): Finding & { warning: true } {
+export function childKeyWarning(key: Key, [first, ...others]: readonly ComponentInfo[]): Warning {
   const name = dependencyName(key);
   const consumers = others.length === 0 ? `${first!.label} needs` : `${first!.label} and ${others.length} more need`;
-  const message =
-    `${consumers} ${name}, which is not bound. A factory makes child containers, and they may bind it.\n` +
-    '  If none does, bind it. This warning ends once a child has bound it.';
-  return { code: 'CHILD_BINDING', path: [first!.label, name], message: `CHILD_BINDING: ${message}`, warning: true };
+  const problem = `${consumers} ${name}, which is not bound. A factory makes child containers, and they may bind it.`;
+  const remedy = 'If none does, bind it. This warning ends once a child has bound it.';
+  return warning('CHILD_BINDING', [first!.label, name], problem, remedy);
 }

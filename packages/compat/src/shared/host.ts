@@ -1,18 +1,22 @@
-import { Container, exactly, type ComponentInfo, type Dependency, type Key } from '@barbican/core';
+import { annotation, Container, exactly, type ComponentInfo, type Dependency, type Key } from '@barbican/core';
 import type { Binding } from './binding';
 import type { Bindings } from './bindings';
 import { childKeyWarning, fromChild, presumedChildKeys } from './child-keys';
 import { registrationOf } from './components';
 import { outcomeOf, type Outcome } from './lifetimes';
 import { core, emulated, Realm } from './realm';
-import { requestsOf } from './requests';
+import { labelOf, NAME, requestsOf, type Tag } from './requests';
 import { ambient, Resolution } from './resolution';
 import { Views } from './views';
+import { warningsAbout, type Warning } from './warnings';
 
 /** The methods of a Barbican container that add or remove components. */
 const EDITS: readonly PropertyKey[] = ['register', 'replace', 'remove', 'install'];
 
 const NONE: readonly never[] = [];
+
+/** Tells `barbican why` that a component answers only the requests that have its name or tag. */
+const Constrained = /* @__PURE__ */ annotation<true>('constrained', (value) => value);
 
 /**
  * The realm of one emulated container: a root, or a child whose `.barbican` has been read. Each of its bindings is an
@@ -82,9 +86,7 @@ export class Host extends Realm {
     if (!this.isExposed) {
       this.isExposed = this.isStale = true;
       this.useResolver();
-      container.addCheck((diagnosed) =>
-        diagnosed === container ? [...this.childKeys()].map((entry) => childKeyWarning(...entry)) : NONE,
-      );
+      container.addCheck((diagnosed) => (diagnosed === container ? this.warnings() : NONE));
       for (const name of Reflect.ownKeys(core)) {
         const { value: method } = Object.getOwnPropertyDescriptor(core, name)!;
         if (typeof method !== 'function' || name === 'constructor' || /dispose$|inspect\.|JSON/i.test(String(name)))
@@ -171,6 +173,11 @@ export class Host extends Realm {
     return isFromChild ? fromChild(key, consumer) : undefined;
   }
 
+  private *warnings(): Iterable<Warning> {
+    for (const entry of this.childKeys()) yield childKeyWarning(...entry);
+    yield* warningsAbout(this.asked, this.container.components());
+  }
+
   private childKeys(): Map<Key, ComponentInfo[]> {
     const { asked } = this;
     const isProvided = (key: Key): boolean =>
@@ -226,7 +233,19 @@ export class Host extends Realm {
     if (binding.home !== asked) return;
     // Until then Barbican's own rules give the same answers, and it plans faster with no resolver.
     if (binding.constraint || asked.own(binding.key).length > 1 || asked.isHooked(binding.key)) this.useResolver();
-    binding.component = this.add(registrationOf(binding, this.siteOf(binding, true)), binding.key);
+    const registration = registrationOf(binding, this.siteOf(binding, true));
+    const tag = binding.constraint?.tag;
+    if (tag) registration.named(this.nameFor(binding.key, tag)).with((model) => model.annotate(Constrained, true));
+    binding.component = this.add(registration, binding.key);
+  }
+
+  /** A name that shows a constraint in messages and graphs. No request has it, since the resolver does the matching. */
+  private nameFor(key: Key, tag: Tag): string {
+    const taken = new Set(this.candidates(key).map(({ name }) => name));
+    const text = `${tag[0] === NAME ? 'named' : 'tagged'} ${labelOf(tag)}`;
+    let name = `(${text})`;
+    for (let count = 2; taken.has(name); count++) name = `(${text}, ${count})`;
+    return name;
   }
 
   useResolver(): void {

@@ -60,7 +60,7 @@ function describe(request: Request): Dependency {
 }
 
 /** How a tag reads in messages and graphs. */
-function labelOf([tag, value]: Tag): string {
+export function labelOf([tag, value]: Tag): string {
   const text = typeof value === 'object' && value !== null ? 'an object' : String(value);
   return tag === NAME ? text : `${String(tag)}=${text}`;
 }

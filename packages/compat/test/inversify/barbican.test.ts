@@ -73,6 +73,31 @@ describe('verify', () => {
     expect(() => app.barbican.verify()).toThrow(/ambiguous, with 2 bindings/);
   });
 
+  it('shows the names and tags that are bound, when a request has none of them', () => {
+    app.bind('Weapon').toConstantValue('katana').whenNamed('long');
+    app.bind('Weapon').toConstantValue('spear').whenNamed('long');
+    app.bind('Weapon').toConstantValue('star').whenTagged('thrown', true);
+    const choices = 'Choose from (named long), (named long, 2), (tagged thrown=true).';
+    expect(() => app.get('Weapon', { name: 'short' })).toThrow(coded('NOT_REGISTERED', choices));
+    expect(() => app.get('Weapon')).toThrow(coded('NOT_REGISTERED', choices));
+  });
+
+  it('warns of a key that was moved and not unbound, unless it is a list or is decorated', () => {
+    const Weapon = token.for('Weapon');
+    app.bind('Weapon').toConstantValue('katana');
+    app.barbican.register(
+      Component.for(Weapon)
+        .usingFactory((inner) => inner, [Weapon])
+        .asDefault(),
+    );
+    app.barbican.register(Component.for(token.for('Shield')).instance('oak'));
+    app.bind('Shield').toConstantValue('iron');
+    app.bind(Ninja).toSelf();
+    expect(findings(app)).toEqual([]);
+    app.barbican.register(Component.for(Weapon).instance('star'));
+    expect(findings(app)).toEqual(['BOUND_TWICE Weapon']);
+  });
+
   it('covers the classes that would be bound on demand', () => {
     @injectable()
     class Dojo {
@@ -91,6 +116,29 @@ describe('verify', () => {
       app.createChild().bind('Weapon').toConstantValue('katana');
       expect(findings(app)).toEqual([]);
       expect(() => app.get(Ninja)).toThrow(coded('NOT_REGISTERED', 'Ask a child that binds it for Ninja'));
+    });
+
+    it("warns of a singleton that would keep the first child's value", () => {
+      app
+        .bind('Dojo')
+        .toResolvedValue((ninja) => ({ ninja }), [Ninja])
+        .inSingletonScope();
+      app.createChild().bind('Weapon').toConstantValue('katana');
+      expect(findings(app)).toEqual(['CHILD_BINDING Dojo Weapon']);
+    });
+
+    it("warns of a component that has moved, and so gets the parent's value", () => {
+      app.unbind(Ninja);
+      app.bind('Weapon').toConstantValue('fist');
+      app.barbican.register(Component.for(Ninja).lifestyle('transient'));
+      expect(findings(app)).toEqual([]);
+      const child = app.createChild();
+      child.bind('Weapon').toConstantValue('katana');
+      expect([child.get(Ninja).weapon, findings(app)]).toEqual(['fist', ['CHILD_BINDING Ninja Weapon']]);
+
+      app.unbind('Weapon');
+      app.barbican.register(Component.for(token.for('Weapon')).suppliedByScope());
+      expect(findings(app)).toEqual([]);
     });
 
     it.each([
@@ -261,6 +309,14 @@ describe('moving over', () => {
     expect([child.get(Ninja).weapon, app.get(Ninja).weapon]).toEqual(['stick', 'katana']);
     app.rebind('Weapon').toConstantValue('bow');
     expect(app.getAll('Weapon')).toEqual(['bow']);
+  });
+
+  it('keeps a native component that restore() could not bring back', () => {
+    app.barbican.register(Component.for(token.for('Weapon')).instance('katana'));
+    app.snapshot();
+    expect(() => app.rebind('Weapon')).toThrow(coded('UNSUPPORTED_OPERATION', 'Unbinding Weapon after snapshot()'));
+    app.restore();
+    expect(app.get('Weapon')).toBe('katana');
   });
 
   it('lets replace() take the place of a binding', () => {
