@@ -84,6 +84,7 @@ const faults = {
   'an alias': () => app([Session], Component.for(Session).aliasOf(EmailSender)),
   'a compiler that emits no metadata': () => emitted(),
   'a built-in type in metadata': () => emitted(String),
+  'a class that was imported as a type': () => emitted(Function),
   'an interface in metadata': () => emitted(Object),
   'an undefined type in metadata': () => emitted(undefined),
   'a circular import': () => app([Review], Review),

@@ -51,6 +51,32 @@ it('calls off the start on a signal, which is no failure', async () => {
   expect([all('stopped'), all('disposed')]).toEqual([['Db'], ['Slow', 'Db']]);
 });
 
+it('calls onStarted once everything has started, and does not wait for it to shut down', async () => {
+  const onStarted = jest.fn(() => (log.push('onStarted'), send('SIGTERM'), never()));
+  await run(container.register(service('Db')), { onStarted });
+  expect(log.filter((entry) => entry !== 'onStarted')).toEqual(wholeLife);
+  expect(log[log.indexOf('onStarted') - 1]).toMatch(/started/);
+});
+
+it('skips onStarted when the start is called off', async () => {
+  const onStarted = jest.fn();
+  const running = run(container.register(service('Slow', [], { start: untilAborted })), { onStarted });
+  await idle();
+  send('SIGTERM');
+  await running;
+  expect(onStarted).not.toHaveBeenCalled();
+});
+
+it.each([throwing(boom), () => Promise.reject(boom)])('fails the host when onStarted fails', async (onStarted) => {
+  const running = run(container.register(service('Db')), { onStarted });
+  await expect(running).rejects.toMatchObject({ code: 'HOST_FAILED', cause: boom });
+  expect(log).toEqual(wholeLife);
+});
+
+it('refuses an onStarted that is no function', async () => {
+  await expect(run(container, { onStarted: 'log' as never })).rejects.toEqual(coded('INVALID_ARGUMENT', 'onStarted'));
+});
+
 it('starts nothing when its AbortSignal has already fired', async () => {
   await run(container.register(service('Db')), { signal: AbortSignal.abort() });
   expect(log).toEqual([]);

@@ -98,6 +98,10 @@ export function metadataRemedy(emitted: readonly unknown[], implementation: Clas
   const circular = 'use @Inject(forward(() => TheClass)), and declare it as Ref<TheClass>.';
   if (type === undefined)
     return `Its type was undefined when the class was defined, as in a circular import: ${circular}`;
+  // TypeScript emits Function for a class that it may not refer to at run time.
+  if (isClass(type) && type.name === 'Function') {
+    return 'If its type is a class, import that without `type`. If it is a function, add @Inject(token).';
+  }
   if (isClass(type) && type.name !== 'Object') {
     return `Its type is the built-in ${type.name}: add @Inject(parameter('name')), or @Inject() with a token.`;
   }

@@ -31,12 +31,18 @@ export function* checkEntries(
   }
 
   for (const [entry, all] of matched) {
+    const checkAgainst = (component: ComponentInfo): Report[] => [
+      ...checkLifestyle(entry, component),
+      ...checkParameters(entry, component),
+      ...checkUses(entry, component, directory, mismatch),
+    ];
     const found = matches.withoutReplacements(all);
-    const [component] = found;
-    if (component && found.length === 1) {
-      yield* checkLifestyle(entry, component);
-      yield* checkParameters(entry, component);
-      yield* checkUses(entry, component, directory, mismatch);
+    const replaced = matches.replacedIn(container, entry);
+    if (found.length === 1) {
+      const reports = checkAgainst(found[0]!);
+      if (!replaced || checkAgainst(replaced).length > 0) yield* reports;
+    } else if (replaced && found.length === 0) {
+      yield* checkAgainst(replaced);
     } else if (!entry.addition) {
       yield mismatch(`the entry ${quote(entry.name)}`, entry, found, index, 'components');
     }

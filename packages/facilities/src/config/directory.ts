@@ -1,5 +1,5 @@
 import type { ComponentInfo, Container, Key } from '@barbican/core';
-import { NameIndex, namesOf } from './matches';
+import { isIn, NameIndex, namesOf } from './matches';
 
 /** Finds a container's components by name, without going through all of them for each name. */
 export class Directory {
@@ -25,7 +25,7 @@ export class Directory {
     const { container, own } = this;
     if (this.isStale) own.add(container.components());
     this.isStale = false;
-    return own.meantBy(name, (found) => found.services.some((key) => container.components(key).includes(found)));
+    return own.meantBy(name, (found) => isIn(container, found));
   }
 
   /** The components of one service. */

@@ -56,6 +56,9 @@ export class Matches {
   /** The container lists an open generic component only under its family, so those are noted as they pass. */
   private readonly families = new Set<Key>();
 
+  /** The container's own component that each entry was first applied to. */
+  private readonly originals = new Map<Entry, ComponentInfo>();
+
   constructor(entries: readonly Entry[]) {
     this.entries = new Map(entries.map((entry) => [entry.name, entry]));
   }
@@ -75,6 +78,19 @@ export class Matches {
       for (const key of component.services) if (isFamily(key)) this.families.add(key);
     }
     return entries;
+  }
+
+  /** Notes that `component` has been registered, here or in a child. */
+  noteRegistered(component: ComponentInfo, container: Container): void {
+    for (const entry of this.settled.get(component)?.entries ?? []) {
+      if (!this.originals.has(entry) && isIn(container, component)) this.originals.set(entry, component);
+    }
+  }
+
+  /** The component that `entry` was written for, if it has lost all its keys, as to a test's fake. The entry may fit either. */
+  replacedIn(container: Container, entry: Entry): ComponentInfo | undefined {
+    const original = this.originals.get(entry);
+    return original && !isIn(container, original) ? original : undefined;
   }
 
   /**
@@ -105,6 +121,10 @@ export class Matches {
     const open = [...this.families].flatMap((family) => container.components(family));
     return [...new Set([...container.components(), ...open.filter((component) => this.settled.has(component))])];
   }
+}
+
+export function isIn(container: Container, component: ComponentInfo): boolean {
+  return component.services.some((key) => container.components(key).includes(component));
 }
 
 /**

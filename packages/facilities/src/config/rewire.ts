@@ -24,6 +24,8 @@ export function rewire(container: Container, entries: readonly Entry[], matches:
     configure(model, matches.entriesFor(model), directory);
     directory.notice(model);
   });
+  for (const component of container.components()) matches.noteRegistered(component, container);
+  container.on('registered', ({ component }) => matches.noteRegistered(component, container));
 }
 
 /**

@@ -1,7 +1,7 @@
 import { constants } from 'node:os';
 import { isatty } from 'node:tty';
 import { BarbicanError, type Container } from '@barbican/core';
-import { checkDuration, invalidArgument } from '../bad-input';
+import { checkDuration, invalidArgument, kindOf } from '../bad-input';
 import { combine } from '../failures';
 import { AbortError, answers, LONGEST_DELAY, TimeoutError, within } from '../startables/deadline';
 import { ContainerHost } from '../startables/host';
@@ -16,6 +16,8 @@ export interface RunOptions extends StartOptions {
    * no limit.
    */
   readonly deadlineMs?: number;
+  /** Is called once everything has started, for example to log the server's address. If it fails, so does the host. */
+  readonly onStarted?: () => unknown;
 }
 
 const SIGNALS = ['SIGINT', 'SIGTERM'] as const;
@@ -40,9 +42,12 @@ const EXIT_GRACE_MS = 100;
  * ```
  */
 export async function run(container: Container, options: RunOptions = {}): Promise<void> {
-  const { timeoutMs, signal } = settingsOf('run', container, options, ['deadlineMs']);
-  const { deadlineMs } = options;
+  const { timeoutMs, signal } = settingsOf('run', container, options, ['deadlineMs', 'onStarted']);
+  const { deadlineMs, onStarted = () => {} } = options;
   checkDuration(deadlineMs, 'deadlineMs', 'run', invalidArgument);
+  if (typeof onStarted !== 'function') {
+    throw invalidArgument(`run() got ${kindOf(onStarted)} for onStarted.`, 'Pass a function.');
+  }
 
   const errors: unknown[] = [];
   let supervisor: Supervisor | undefined;
@@ -76,6 +81,8 @@ export async function run(container: Container, options: RunOptions = {}): Promi
       throw earlier.failure();
     }
     const host = await startWatched(container, { timeoutMs, signal: ending.signal }, watch);
+    // Not awaited, so that it cannot hold up a shutdown.
+    if (!ending.signal.aborted) new Promise((resolve) => resolve(onStarted())).catch(host.fail);
     await ended;
     await host.stop().finally(() => supervisor!.hasFailed && errors.push(supervisor!.failure()));
   } catch (error) {

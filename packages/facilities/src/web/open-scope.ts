@@ -17,6 +17,7 @@ type Carrier = { [attached]?: RequestScope; [counted]?: Usage };
 
 const containers = new WeakMap<object, Container>();
 const withScopes = new WeakSet<Container>();
+const aboveScopes = new WeakSet<Container>();
 
 /** Makes one framework's `HttpRequest`. */
 export function requestToken<Request>(): Token<Request> {
@@ -43,6 +44,7 @@ export function scopeOpener<Request extends object>(
   }
   supplyByScope(container, key);
   withScopes.add(container);
+  for (let above = container.parent; above; above = above.parent) aboveScopes.add(above);
   const report = onError as Report;
 
   return (request, raw) => {
@@ -84,6 +86,11 @@ export function containerOf(middleware: unknown): Container | undefined {
 /** Whether `requestScope` has been called for `container`. */
 export function opensScopes(container: Container): boolean {
   return withScopes.has(container);
+}
+
+/** Whether `requestScope` has been called for a descendant of `container`. */
+export function hasChildWithScopes(container: Container): boolean {
+  return aboveScopes.has(container);
 }
 
 /** Has the scopes that are opened for Node's `request` count themselves in `counter`. */

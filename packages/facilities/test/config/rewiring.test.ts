@@ -238,6 +238,26 @@ describe.each(['before', 'after'])('a configuration installed %s the registratio
     expect(container.resolve(SmtpSender).send()).toBe(sent);
   });
 
+  it.each([
+    ['its service first', [EmailSender, SmtpSender]],
+    ['its class first', [SmtpSender, EmailSender]],
+  ])('verifies once a test has replaced the whole component, with %s', async (_, [first, second]) => {
+    const fake = () => Component.for(first, second).instance({ send: () => 'fake' });
+    const container = (await wire('SmtpSender: { parameters: { host: file } }')).replace(fake());
+    container.verify();
+    expect(container.resolve(Newsletter).dispatch()).toBe('fake');
+
+    const misspelt = (await wire('SmtpSender: { parameters: { hots: file } }')).replace(fake());
+    expect(faultsOf(misspelt)).toEqual([expect.stringContaining('takes no parameter "hots"')]);
+  });
+
+  it("does not take a child's component for one that was replaced", async () => {
+    class Relay {}
+    const container = await wire('Relay: { lifestyle: transient }');
+    container.createChild().register(Relay);
+    expect(faultsOf(container)).toEqual([expect.stringContaining('"Relay" matches no component')]);
+  });
+
   it('does not take a mere namesake for a replacement', async () => {
     class Relay {}
     const container = await wire('smtp: { lifestyle: transient }', [smtp(), Component.for(Relay).named('smtp')]);

@@ -67,6 +67,9 @@ describe.each(applications)('serve() for $name', (framework) => {
   });
 
   describe('checks the routes before it listens, and', () => {
+    // These tests add Fastify's routes in a plugin, where verify() cannot see them.
+    const routesLoadLate = framework.name === 'Fastify';
+
     it('reports every missing key and method at once, and leaves nothing running', async () => {
       const [Page, Report] = [token('Page'), token('Report')];
       container.register(Component.for(Pages).lifestyle('scoped'), service('Db'));
@@ -86,9 +89,10 @@ describe.each(applications)('serve() for $name', (framework) => {
         '/': controller(Pages, 'home'),
       };
       const error = await boot(appWith(routes)).catch((thrown) => thrown);
-      expect(error).toMatchObject({ code: 'START_FAILED', cause: { code: 'VERIFICATION_FAILED' } });
-      expect(error.cause.errors).toHaveLength(5);
-      expect(error.cause.errors).toEqual(
+      expect(error.code).toBe(routesLoadLate ? 'START_FAILED' : 'VERIFICATION_FAILED');
+      const { errors } = error.cause ?? error;
+      expect(errors).toHaveLength(5);
+      expect(errors).toEqual(
         expect.arrayContaining([
           coded('NOT_REGISTERED', 'controller(Page) → Page'),
           coded('INVALID_CONTROLLER', 'Pages has no method "hom"'),
@@ -97,13 +101,14 @@ describe.each(applications)('serve() for $name', (framework) => {
           coded('NOT_REGISTERED', 'Chart'),
         ]),
       );
-      expect([container.resolve(WebServer).server.listening, all('stopped')]).toEqual([false, ['Db']]);
+      const { server } = await container.resolveAsync(WebServer);
+      expect([server.listening, all('stopped')]).toEqual([false, routesLoadLate ? ['Db'] : []]);
     });
 
     it('refuses controllers that would have no scope', async () => {
       container.register(Pages);
       await expect(boot(create([], { '/': controller(Pages, 'home') }))).rejects.toEqual(
-        coded('START_FAILED', 'NO_SCOPE'),
+        coded(routesLoadLate ? 'START_FAILED' : 'VERIFICATION_FAILED', 'NO_SCOPE'),
       );
     });
 
@@ -149,8 +154,15 @@ describe.each(applications)('serve() for $name', (framework) => {
       container.register(Db);
       await boot(appWith({ '/readyzz': handler(() => 'a route') }, before), { probes });
       expect(await get('/readyz?verbose')).toEqual(PASSED);
+      const warned = jest.spyOn(console, 'warn').mockImplementation(() => {});
       check.mockRejectedValue(new Error('the password is wrong'));
-      expect([await get('/readyz'), await get('/livez')]).toEqual([FAILED, PASSED]);
+      expect([await get('/readyz'), await get('/readyz'), await get('/livez')]).toEqual([FAILED, FAILED, PASSED]);
+      check.mockReset();
+      expect([await get('/readyz'), await get('/readyz')]).toEqual([PASSED, PASSED]);
+      expect(warned.mock.calls).toEqual([
+        ['The health check Db.ping is failing.', new Error('the password is wrong')],
+        ['The health check Db.ping passes again.'],
+      ]);
       expect(before).not.toHaveBeenCalled();
       expect((await get('/readyzz')).text).toBe('a route');
       expect((await call(container.resolve(WebServer).server, '/livez', { json: {} })).status).toBe(404);
@@ -209,7 +221,9 @@ describe('serve()', () => {
   it('checks the controllers of route parameters', async () => {
     const [{ controller, requestScope }] = applications;
     const app = create([requestScope(container)], {}).param('id', controller(token('Loader'), 'load'));
-    await expect(start(container.install(serve(app, { port: 0 })))).rejects.toEqual(coded('START_FAILED', 'Loader'));
+    await expect(start(container.install(serve(app, { port: 0 })))).rejects.toEqual(
+      coded('VERIFICATION_FAILED', 'Loader'),
+    );
   });
 
   it('checks the controllers of mounted Express applications at any depth, and calls none of their code', async () => {
@@ -226,8 +240,8 @@ describe('serve()', () => {
       .use('/admin', withRoute('Admin').use(requestScope(container)).use(withRoute('Inner')))
       .use('/api', createExpress.Router().use('/v1', withRoute('Api')));
 
-    const { cause } = await start(container.install(serve(app, { port: 0 }))).catch((error) => error);
-    expect(cause.errors.map(({ message }) => /nothing provides (\w+)/.exec(message)[1]).sort()).toEqual([
+    const { errors } = container.install(serve(app, { port: 0 })).diagnose();
+    expect(errors.map(({ message }) => /nothing provides (\w+)/.exec(message)[1]).sort()).toEqual([
       'Admin',
       'Api',
       'Inner',
@@ -253,8 +267,19 @@ describe('serve()', () => {
     await ready.ready();
     const future = Object.defineProperty(fastify.create([], {}), 'version', { value: '6.0.0' });
     const startWith = (app) => start(new Container().install(fastify.serve(app, { port: 0 })));
-    await expect(startWith(ready)).rejects.toEqual(coded('START_FAILED', 'nothing provides Page'));
+    await expect(startWith(ready)).rejects.toEqual(coded('VERIFICATION_FAILED', 'nothing provides Page'));
     await expect(startWith(future)).rejects.toEqual(coded('START_FAILED', 'Install Fastify 4 or 5'));
+  });
+
+  it("verifies a Fastify application's own routes before it has loaded, unless a child may serve them", () => {
+    const [, fastify] = applications;
+    const app = fastify
+      .create([fastify.requestScope(container)], {})
+      .get('/', fastify.controller(token('Page'), 'show'));
+    container.install(fastify.serve(app));
+    expect(container.diagnose().errors).toEqual([coded('NOT_REGISTERED', 'controller(Page) → Page')]);
+    app.register(fastify.requestScope(container.createChild()));
+    expect(container.diagnose().errors).toEqual([]);
   });
 
   it('describes no controllers for an application that has to be built first', () => {
@@ -271,7 +296,7 @@ describe('serve()', () => {
         own.install(serve(create([requestScope(own)], { '/': controller(key('Page'), 'show') }), { port: 0 })),
       );
     };
-    await expect(startWith(WebServer)).rejects.toEqual(coded('START_FAILED', 'Inject lazy(WebServer)'));
+    await expect(startWith(WebServer)).rejects.toEqual(coded('VERIFICATION_FAILED', 'Inject lazy(WebServer)'));
     expect((await startWith(lazy(WebServer))).state).toBe('running');
   });
 

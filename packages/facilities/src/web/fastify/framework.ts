@@ -13,7 +13,8 @@ export const fastifyFramework = (requestKey: Token<object>): Framework<FastifyIn
   requestKey,
   isApp,
   serverOf: (app) => app.server,
-  handlersOf: (app) => (loaded.has(app.server) ? (handlers.get(app.server) ?? []) : undefined),
+  handlersOf: (app) => handlers.get(app.server) ?? [],
+  isLoading: (app) => !loaded.has(app.server),
   // A handler that has returned without answering will answer from a callback.
   followsHandler: ({ isRunning, request }) => isRunning || !isHandled(request as FastifyRequest),
   async load(app) {

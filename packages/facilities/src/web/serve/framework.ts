@@ -10,8 +10,10 @@ export interface Framework<App> {
   isApp(given: unknown): given is App;
   /** A server for `app` that is not listening yet. */
   serverOf(app: App): Server | Promise<Server>;
-  /** The functions that `app` calls for requests, as far as they can be found. Nothing, while it is still loading. */
-  handlersOf(app: App): Iterable<unknown> | undefined;
+  /** The functions that `app` calls for requests, as far as they can be found. */
+  handlersOf(app: App): Iterable<unknown>;
+  /** Whether more handlers may come when `app` is loaded. */
+  isLoading?(app: App): boolean;
   /** Whether the scope of a request whose client has just left will tell when its handler has finished. */
   followsHandler(opened: RequestScope): boolean;
   /** For a framework that has a life of its own: loads it, makes it listen, and closes it. */

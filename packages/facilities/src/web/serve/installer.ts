@@ -1,10 +1,10 @@
 import type { Server } from 'node:http';
 import { annotation, Component, dependencyName, isDependency, value } from '@barbican/core';
-import type { Container, Dependency, Installer } from '@barbican/core';
+import type { Container, Dependency, Finding, Installer } from '@barbican/core';
 import { invalidArgument, kindOf } from '../../bad-input';
 import { WebServer } from '../../node/web-server';
 import { startable } from '../../startables/declare';
-import { supplyByScope } from '../open-scope';
+import { hasChildWithScopes, supplyByScope } from '../open-scope';
 import type { Framework } from './framework';
 import { settingParameters, SETTINGS, settingsFrom, type ServeOptions, type Settings } from './options';
 import { Routes } from './routes';
@@ -48,13 +48,23 @@ export function serverInstaller<App>(
         (model) => model.annotate(Controllers, () => controllersOf(framework, given, container)),
       );
     container.register(options.name === undefined ? registration : registration.named(options.name));
+    if (given) container.addCheck((checked) => (checked === container ? findingsIn(framework, given, container) : []));
   };
 }
 
 function controllersOf<App>(framework: Framework<App>, app: App | undefined, container: Container): string[] | null {
-  const handlers = app && framework.handlersOf(app);
-  if (!handlers) return null;
-  return [...new Set(new Routes(handlers, container).actions.map(({ target }) => dependencyName(target)))];
+  if (!app || framework.isLoading?.(app)) return null;
+  const { actions } = new Routes(framework.handlersOf(app), container);
+  return [...new Set(actions.map(({ target }) => dependencyName(target)))];
+}
+
+/** The mistakes in the routes that are known so far. The server checks all of them again when it starts. */
+function findingsIn<App>(framework: Framework<App>, app: App, container: Container): Finding[] {
+  const isLoading = !!framework.isLoading?.(app);
+  // Until the plugins have loaded, there is no telling whether a route is served by a child's `requestScope`.
+  if (isLoading && hasChildWithScopes(container)) return [];
+  const errors = new Routes(framework.handlersOf(app), container).errors(!isLoading);
+  return errors.map(({ code, path, message }) => ({ code, path, message }));
 }
 
 function notAnApp({ noun }: Pick<Framework<unknown>, 'noun'>, given: unknown): Error {

@@ -1,4 +1,5 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
+import type { Health } from '../../validation/health-check';
 import type { ContainerHost } from '../../startables/host';
 import type { Probes } from './options';
 
@@ -6,6 +7,7 @@ import type { Probes } from './options';
 export class ProbeAnswers {
   /** Probes that overlap share one run of the checks. */
   private checking: Promise<boolean> | undefined;
+  private failing = new Set<string>();
 
   constructor(
     private readonly paths: Probes,
@@ -24,8 +26,22 @@ export class ProbeAnswers {
   private async isReady(): Promise<boolean> {
     const isRunning = (): boolean => this.host.state === 'running';
     if (!isRunning()) return false;
-    this.checking ??= this.host.health().then(({ healthy }) => ((this.checking = undefined), healthy));
+    this.checking ??= this.host.health().then(({ healthy, checks }) => {
+      this.checking = undefined;
+      if (isRunning()) this.logChanges(checks);
+      return healthy;
+    });
     return (await this.checking) && isRunning();
+  }
+
+  /** An answer has no error's text, so the log is where an operator learns why the service is not ready. */
+  private logChanges(checks: Health['checks']): void {
+    const before = this.failing;
+    this.failing = new Set(checks.flatMap(({ name, healthy }) => (healthy ? [] : name)));
+    for (const { name, healthy, error } of checks) {
+      if (!healthy && !before.has(name)) console.warn(`The health check ${name} is failing.`, error);
+    }
+    for (const name of before) if (!this.failing.has(name)) console.warn(`The health check ${name} passes again.`);
   }
 }
 

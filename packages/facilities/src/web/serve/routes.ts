@@ -19,9 +19,15 @@ export class Routes {
     this.containers = containers.size === 0 && opensScopes(own) ? [own] : [...containers];
   }
 
+  /** @param isComplete - whether all the handlers are known, so that no `requestScope` can be among the rest. */
+  errors(isComplete = true): BarbicanError[] {
+    if (this.containers.length > 0) return this.mistakes();
+    return isComplete ? this.actions.slice(0, 1).map(noScope) : [];
+  }
+
   /** Throws every mistake at once, as `verify()` does. It constructs nothing. */
   verify(): void {
-    const errors = this.containers.length > 0 ? this.mistakes() : this.actions.slice(0, 1).map(noScope);
+    const errors = this.errors();
     if (errors.length === 0) return;
     const lines = [`${errors.length} error(s) in the routes.`, ...errors.map(({ message }) => message)];
     throw new BarbicanError('VERIFICATION_FAILED', lines.join('\n').replaceAll('\n', '\n  '), { errors });

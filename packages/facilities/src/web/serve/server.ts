@@ -62,7 +62,7 @@ export class AppServer<App> implements WebServer {
     this.#probes = new ProbeAnswers(probes, host);
     try {
       await framework.load?.(this.#app);
-      new Routes(framework.handlersOf(this.#app) ?? [], this.#container).verify();
+      new Routes(framework.handlersOf(this.#app), this.#container).verify();
       if (signal.aborted) throw signal.reason;
       await (framework.listen?.(this.#app, { port, host: address }) ?? listen(server, port, address));
     } catch (error) {
