@@ -54,6 +54,7 @@ const withJest = {
 /** What the guides in docs/stacks tell their readers to install. */
 export const stacks = {
   'stack-vitest': {
+    '@types/node': '22.20.8',
     vitest: '5.1.2',
     vite: '8.4.4',
     typescript,
