@@ -1,3 +1,4 @@
+import { MEASURED } from '../works/program.mjs';
 import { classOf, construct, decorate, lines, nameOf, parameterTypes } from './source.mjs';
 
 const imports = (names) =>
@@ -8,15 +9,16 @@ const lifecycles = { singleton: 'Singleton', transient: 'Transient', scoped: 'Co
 const registration = (node, key = node.name) =>
   `container.register(${key}, { useClass: ${node.name} }, { lifecycle: Lifecycle.${lifecycles[node.lifestyle]} });`;
 
-// The global container would collect the warm-up's registrations, and createChildContainer() walks them all.
-const newContainer = 'const container = globalContainer.createChildContainer();';
+// Applications use the global container. The warm-up does not, because createChildContainer() walks all that is in it.
+const newContainer = ([{ name }]) =>
+  `const container = globalContainer${name.startsWith(MEASURED) ? '' : '.createChildContainer()'};`;
 
 const classes = {
   subject: 'tsyringe',
   way: 'classes',
   imports: imports('injectable, Lifecycle'),
   define: (node) => classOf(node) + decorate(node.name, 'injectable()', parameterTypes(node)),
-  register: (nodes) => newContainer + lines(nodes, (node) => registration(node)),
+  register: (nodes) => newContainer(nodes) + lines(nodes, (node) => registration(node)),
   key: nameOf,
   resolve: (key) => `container.resolve(${key})`,
   request: ({ roots: [root] }) => `
@@ -27,7 +29,7 @@ const classes = {
     const child = container.createChildContainer();
     child.registerInstance(${supplied}, new ${supplied}());
     const result = child.resolve(${root});`,
-  registerAll: (nodes) => newContainer + lines(nodes, (node) => registration(node, `'Plugin'`)),
+  registerAll: (nodes) => newContainer(nodes) + lines(nodes, (node) => registration(node, `'Plugin'`)),
   resolveAll: `container.resolveAll('Plugin')`,
 };
 
@@ -43,7 +45,7 @@ const factories = {
   imports: imports('instanceCachingFactory'),
   define: (node) => classOf(node),
   register: (nodes) =>
-    newContainer + lines(nodes, (node) => `container.register(${node.name}, { useFactory: ${factory(node)} });`),
+    newContainer(nodes) + lines(nodes, (node) => `container.register(${node.name}, { useFactory: ${factory(node)} });`),
   key: nameOf,
   resolve: classes.resolve,
 };

@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { emulations } from '../subjects/emulations.mjs';
 import { wirings } from '../subjects/index.mjs';
 import { nest } from '../subjects/nest.mjs';
 import { lines, list } from '../subjects/source.mjs';
@@ -18,7 +19,7 @@ export const boot = {
   title: 'Boot with 1,000 singletons',
   kind: 'boot',
   processes: 3,
-  entrants: [...wirings.filter(({ subject }) => subject !== 'inversify-jit'), nest],
+  entrants: [...wirings.filter(({ subject }) => subject !== 'inversify-jit'), nest, ...emulations],
   program(wiring) {
     const { nodes, roots } = graph();
     const scene = {
