@@ -11,7 +11,8 @@ import { startPostgres } from '../../packages/tooling/postgres.cjs';
 import { median } from '../harness/median.mjs';
 import { libraries } from './libraries.mjs';
 
-const [WARM_UP, ROUNDS, BATCH, TARGET] = [2000, 30, 50, 1.15];
+// V8 goes on optimising for some thousands of transactions, and its compiler then competes with the database for a core.
+const [WARM_UP, ROUNDS, BATCH, TARGET] = [10_000, 100, 50, 1.15];
 
 async function startDatabase(kind) {
   const { url, stop } = await (kind === 'mysql' ? startMariadb() : startPostgres());

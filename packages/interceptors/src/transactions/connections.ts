@@ -5,7 +5,7 @@ import { acquireTimeout, singleConnection } from './errors';
 import { TransactionState } from './state';
 import { StatementQueue } from './statement-queue';
 import type { TransactionMode } from './transaction';
-import { resultOf, within } from './waiting';
+import { promised } from './waiting';
 
 /** Checks connections out of a driver, without ever waiting for good. */
 export class Connections {
@@ -22,7 +22,7 @@ export class Connections {
     sql: string | undefined,
   ): Promise<T> {
     const mayBegin = sql === undefined ? undefined : this.driver.screen?.(sql, false);
-    const session = await this.checkOut(from, undefined, []);
+    const session = await this.checkOut(from, undefined, [], (arrived) => arrived);
     // A script with transactions of its own may commit one, even if it then fails, so no policy may repeat it.
     if (mayBegin) currentAttempt()?.countCommits(1);
     let suspect = false;
@@ -38,48 +38,57 @@ export class Connections {
   }
 
   /** Begins a transaction. Whoever ends it gives the connection back. */
-  async begin(
+  begin(
     from: TransactionContext | undefined,
     name: string,
     mode: TransactionMode,
     signals: readonly AbortSignal[],
   ): Promise<TransactionState> {
-    const session = await this.checkOut(from, mode, signals);
-    try {
-      await this.bounded(session.begin(mode), signals);
-    } catch (error) {
-      session.release(true);
-      throw error;
-    }
     const { driver, acquireTimeoutMs } = this;
-    return new TransactionState(name, { session, queue: new StatementQueue(session), driver, mode, acquireTimeoutMs });
+    return this.checkOut(from, mode, signals, (session) => {
+      return new TransactionState(name, {
+        session,
+        queue: new StatementQueue(session),
+        driver,
+        mode,
+        acquireTimeoutMs,
+      });
+    });
   }
 
-  private async checkOut(
+  /** Gets a connection and, given a `mode`, begins a transaction on it. Each step may take `acquireTimeoutMs`. */
+  private checkOut<T>(
     from: TransactionContext | undefined,
     mode: TransactionMode | undefined,
     signals: readonly AbortSignal[],
-  ): Promise<DriverSession> {
-    const held = from?.holder?.root;
-    if (this.driver.singleConnection && held?.checkout.driver === this.driver && !held.ending) {
-      throw singleConnection(this.name, held.name);
-    }
-    for (const signal of signals) if (signal.aborted) throw signal.reason;
-    const arriving = this.driver.connect(mode);
-    try {
-      return await this.bounded(arriving, signals);
-    } catch (error) {
-      // Pools cannot forget a request, so the connection may still come.
-      void resultOf(arriving).then((late) => late.ok && late.value.release(false));
-      throw error;
-    }
-  }
+    resultFor: (session: DriverSession) => T,
+  ): Promise<T> {
+    const { name, driver, acquireTimeoutMs } = this;
+    return new Promise((resolve, reject) => {
+      const held = from?.holder?.root;
+      if (driver.singleConnection && held?.checkout.driver === driver && !held.ending) {
+        throw singleConnection(name, held.name);
+      }
+      for (const signal of signals) if (signal.aborted) throw signal.reason;
 
-  private bounded<T>(work: Promise<T>, signals: readonly AbortSignal[]): Promise<T> {
-    const abortable =
-      signals.length === 0
-        ? work
-        : new Promise<T>((resolve, reject) => void work.then(resolve, reject).then(onAbort(signals, reject)));
-    return within(abortable, this.acquireTimeoutMs, () => acquireTimeout(this.name, this.acquireTimeoutMs));
+      let session: DriverSession | undefined;
+      let isOver = false;
+      /** Returns whether this is the first outcome. */
+      const end = (): boolean => !isOver && (clearTimeout(timer), stopListening(), (isOver = true));
+      const succeed = (): void => void (end() && resolve(resultFor(session!)));
+      const fail = (error: unknown): void => void (end() && (reject(error), session?.release(true)));
+      const timer = setTimeout(() => fail(acquireTimeout(name, acquireTimeoutMs)), acquireTimeoutMs);
+      const stopListening = onAbort(signals, fail);
+
+      promised(() => driver.connect(mode)).then((arrived) => {
+        // Pools cannot forget a request, so the connection may come too late.
+        if (isOver) return arrived.release(false);
+        session = arrived;
+        if (!mode) return succeed();
+        // Under jsdom, a timer is a number.
+        timer.refresh?.();
+        promised(() => arrived.begin(mode)).then(succeed, fail);
+      }, fail);
+    });
   }
 }

@@ -197,8 +197,9 @@ export class Database {
   private async runInside<T>(call: Call, request: CallRequest<T>): Promise<Verdict<T>> {
     const { state } = call;
     const { onBegin } = this.settings;
-    if (call.outermost && (onBegin || this.driver.onBegin)) {
-      await this.driver.onBegin?.(call);
+    const announcing = call.outermost && this.driver.onBegin?.(call);
+    if (announcing || (call.outermost && onBegin)) {
+      await announcing;
       await onBegin?.(this.connection);
       state.assertOpen();
     }

@@ -92,6 +92,21 @@ describeOn('mysql', (database) => {
       expect(await query(database.sessionId)).toEqual(before);
     });
 
+    it.each(['query', 'execute'])(
+      'names the function that called %s in an error, with the default ten frames',
+      async (method) => {
+        const { run, db } = stage();
+        async function loadInvoices() {
+          await db[method]('SELECT nonsense FROM notes');
+        }
+        jest.replaceProperty(Error, 'stackTraceLimit', 10);
+        const errors = [await failureOf(loadInvoices()), await failureOf(run(loadInvoices))];
+        jest.restoreAllMocks();
+        const named = { code: 'ER_BAD_FIELD_ERROR', stack: expect.stringContaining('loadInvoices') };
+        expect(errors).toMatchObject([named, named]);
+      },
+    );
+
     it('passes on a failure to connect', async () => {
       const { run } = stage({ pool: { connectionString: database.url.replace(/test$/, 'missing') } });
       expect(await codeOf(run(() => {}))).toBe('ER_BAD_DB_ERROR');

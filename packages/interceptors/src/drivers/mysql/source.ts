@@ -10,14 +10,16 @@ export interface MysqlPool {
   getConnection(...args: never[]): unknown;
 }
 
+export type Callback = (error: unknown, rows?: unknown, fields?: unknown) => void;
+
 /** One connection of mysql2, in its callback flavour. */
 export interface MysqlClient {
   readonly threadId: number;
   readonly config: object;
   /** The command that is running. */
   readonly _command?: unknown;
-  query(sql: unknown, values?: unknown, callback?: (error: unknown) => void): { stream(): Readable };
-  promise(): Record<'query' | 'execute', (sql: unknown, values?: unknown) => Promise<[unknown, unknown]>>;
+  query(sql: unknown, values?: unknown, callback?: Callback): { stream(): Readable };
+  execute(sql: unknown, values?: unknown, callback?: Callback): unknown;
   on(event: 'error', listener: (error: unknown) => void): unknown;
   off(event: 'error', listener: (error: unknown) => void): unknown;
   destroy(): void;

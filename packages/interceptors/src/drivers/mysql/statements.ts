@@ -2,10 +2,10 @@ import type { Readable } from 'node:stream';
 import type { StatementRouter } from '../../transactions/driver';
 import { unsupported } from '../sql/dialect';
 import { clientRefusals } from '../sql/mysql';
-import type { MysqlClient } from './source';
+import type { Callback, MysqlClient } from './source';
 
 type Router = StatementRouter<MysqlClient>;
-type Statements = ReturnType<MysqlClient['promise']>;
+type Statements = Record<'query' | 'execute', (sql: unknown, values?: unknown) => Promise<[unknown, unknown]>>;
 
 function textOf(sql: unknown): string | undefined {
   return typeof sql === 'string' ? sql : (sql as { sql?: string } | undefined)?.sql;
@@ -25,11 +25,19 @@ export function mysqlStatements(router: Pick<Router, 'send'>): Statements {
   return { query: routed('query'), execute: routed('execute') };
 }
 
-/** Runs a statement. An error that has no code and leaves the connection idle is mysql2's complaint about the arguments. */
+/** Runs a statement. mysql2's own promise flavour would capture a stack for each one, and find only our frames in it. */
 export function runOn(client: MysqlClient, method: keyof Statements, sql: unknown, values: unknown) {
-  const running = client.promise()[method](sql, values);
+  const running = new Promise<[unknown, unknown]>((resolve, reject) => {
+    const done: Callback = (error, rows, fields) => (error ? reject(error) : resolve([rows, fields]));
+    if (values === undefined) client[method](sql, done);
+    else client[method](sql, values, done);
+  });
   return running.catch((error) => {
-    if (Object(error) === error && !error.code && !error.fatal && !client._command) clientRefusals.add(error);
+    if (Object(error) !== error) throw error;
+    // An error that has no code and leaves the connection idle is mysql2's complaint about the arguments.
+    if (!error.code && !error.fatal && !client._command) clientRefusals.add(error);
+    // From here, the stack leads through the functions that await the statement.
+    else Error.captureStackTrace(error);
     throw error;
   });
 }

@@ -56,10 +56,17 @@ export function manageRunner(
       return rows as never;
     },
   };
-  // TypeORM asks this before it takes a lock, and before it begins a transaction for a save.
-  Object.defineProperty(runner, 'isTransactionActive', { get: () => connection.router.current !== undefined });
+  Object.defineProperty(runner, 'isTransactionActive', { get: isTransactionActive });
   if (hasSubscribers) routeEvents(runner, connection);
   return Object.assign(runner, routed, backend.routing(backend.onlyConnection?.senderFor(connection) ?? connection));
+}
+
+/**
+ * TypeORM asks this before it takes a lock, and before it begins a transaction for a save. All runners share the getter,
+ * since one for each would give every statement's runner a hidden class of its own.
+ */
+function isTransactionActive(this: QueryRunner): boolean {
+  return routerOf(this)?.current !== undefined;
 }
 
 /** An entity's lazy relations load through the runner that loaded the entity, until that runner has been released. */
