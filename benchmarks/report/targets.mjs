@@ -13,7 +13,11 @@ export const rivalsIn = (work) => (work === 'all' ? collecting : peers);
 /** An emulation is set against its original, running the same program. */
 function emulationTargets(original) {
   const shared = { note: `as ${original}`, subject: `compat-${original}`, against: [original], way: 'classes' };
-  return Object.entries({ graph10: 2, cold: 1, child: 1 }).map(([work, speed]) => ({ ...shared, work, speed }));
+  return Object.entries({ graph10: 2, boot: 1, cold: 1, child: 1 }).map(([work, speed]) => ({
+    ...shared,
+    work,
+    speed,
+  }));
 }
 
 // Barbican is set against the best of `against`. `speed` is the least that their time over its own may be, and `cost`
