@@ -1,5 +1,5 @@
 import type { Class, Dependency, Key } from '@barbican/core';
-import { blueprintOf, requestsIn, requestsOf, type Binding } from '../shared';
+import { blueprintOf, requestsIn, requestsOf, type Binding } from '../common';
 import type { Kernel } from './kernel';
 import { decorations } from './metadata';
 import { TargetSyntax } from './syntax';

@@ -1,5 +1,5 @@
 /* eslint-disable @typescript-eslint/no-explicit-any -- code that calls what is not emulated still has to compile */
-import { unsupported } from '../shared';
+import { unsupported } from '../common';
 import type { Container } from './container';
 import type { PlannedRequest } from './context';
 import type { ServiceIdentifier } from './identifiers';

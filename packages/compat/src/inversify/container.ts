@@ -1,6 +1,6 @@
 /* eslint-disable @typescript-eslint/no-explicit-any -- code that calls what is not emulated still has to compile */
 import { BarbicanError, type Container as BarbicanContainer } from '@barbican/core';
-import { isThenable, keyOf, unsupported } from '../shared';
+import { isThenable, keyOf, unsupported } from '../common';
 import { Getters } from './getters';
 import { id, type MetadataName, type MetadataTag, type Newable, type ServiceIdentifier } from './identifiers';
 import { Kernel } from './kernel';

@@ -1,5 +1,5 @@
 /* eslint-disable @typescript-eslint/no-explicit-any -- code that reads what is not emulated still has to compile */
-import { unsupported } from '../shared';
+import { unsupported } from '../common';
 import type { Container } from './container';
 import { id, type MetadataName, type MetadataTag, type ServiceIdentifier } from './identifiers';
 import type { GetAllOptions, GetOptions, OptionalGetOptions } from './options';

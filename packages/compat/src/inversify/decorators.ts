@@ -1,6 +1,6 @@
 /* eslint-disable @typescript-eslint/no-explicit-any -- a decorator has to fit every place that the original's fits */
 import { BarbicanError, Inject, type Class } from '@barbican/core';
-import { NAME } from '../shared';
+import { NAME } from '../common';
 import type { LazyServiceIdentifier, MetadataName, MetadataTag, ServiceIdentifier } from './identifiers';
 import {
   describeMethod,

@@ -1,5 +1,5 @@
 import { BarbicanError, dependencyName, type Class, type Dependency, type Key } from '@barbican/core';
-import { Bindings, isThenable, keyOf, unsupported, type Instance, type Request, type Rules } from '../shared';
+import { Bindings, isThenable, keyOf, unsupported, type Instance, type Request, type Rules } from '../common';
 import { autobind, needsOf } from './autobind';
 import type { Container, ContainerOptions } from './container';
 import { Context, type ResolutionContext } from './context';

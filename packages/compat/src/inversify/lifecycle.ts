@@ -1,5 +1,5 @@
 import { onDestroyMethodsOf, type Key } from '@barbican/core';
-import { andThen, Binding, inTurn, isThenable, type Instance, type Resolution } from '../shared';
+import { andThen, Binding, inTurn, isThenable, type Instance, type Resolution } from '../common';
 import { id } from './identifiers';
 import type { Kernel } from './kernel';
 import { lineageOf, methodsOf } from './metadata';

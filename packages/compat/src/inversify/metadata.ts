@@ -11,7 +11,7 @@ import {
   type Hook,
   type Wrapper,
 } from '@barbican/core';
-import { dependencyFor, isOptional, keyOf, unsupported, type Tag } from '../shared';
+import { dependencyFor, isOptional, keyOf, unsupported, type Tag } from '../common';
 import { LazyServiceIdentifier } from './identifiers';
 import type { BindingScope } from './options';
 

@@ -1,5 +1,5 @@
 import { BarbicanError, isKey } from '@barbican/core';
-import { inTurn, isThenable, keyOf } from '../shared';
+import { inTurn, isThenable, keyOf } from '../common';
 import { id, type ServiceIdentifier } from './identifiers';
 import type { interfaces } from './interfaces';
 import type { Kernel } from './kernel';

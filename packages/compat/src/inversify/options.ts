@@ -1,5 +1,5 @@
 import type { Dependency } from '@barbican/core';
-import { dependencyFor, keyOf, NAME, type Request, type Tag } from '../shared';
+import { dependencyFor, keyOf, NAME, type Request, type Tag } from '../common';
 import type { MetadataName, MetadataTag } from './identifiers';
 
 /** How long an instance is shared. `'Request'` is one call to `get`. */

@@ -1,5 +1,5 @@
 import { BarbicanError, dependencyName, type Class, type Dependency, type Key } from '@barbican/core';
-import { keyOf, NAME, unsupported, type Lifetime, type Provider, type Tag } from '../shared';
+import { keyOf, NAME, unsupported, type Lifetime, type Provider, type Tag } from '../common';
 import { getServiceIdentifierAsString, LazyServiceIdentifier, type ServiceIdentifier } from './identifiers';
 import type { Kernel } from './kernel';
 import { InversifyBinding } from './lifecycle';

@@ -1,5 +1,5 @@
 import type { BarbicanError, Class, Container, Key } from '@barbican/core';
-import { Bindings, unsupported } from '../shared';
+import { Bindings, unsupported } from '../common';
 import { Callbacks, type Callback, type Moment } from './callbacks';
 import { Delayed } from './delay';
 import { copyForChild, entryFor, sharedEntries } from './entries';

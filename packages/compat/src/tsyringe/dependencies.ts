@@ -1,6 +1,6 @@
 import { all, defineDependency, forward, optional, value } from '@barbican/core';
 import type { Class, Dependency, Resolver } from '@barbican/core';
-import { currentResolution, dependencyFor } from '../shared';
+import { currentResolution, dependencyFor } from '../common';
 import { Delayed } from './delay';
 import type { Table } from './entry';
 import { cannotInject } from './errors';

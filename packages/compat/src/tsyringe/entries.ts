@@ -1,5 +1,5 @@
 import { token, type Class, type Dependency, type Key } from '@barbican/core';
-import type { Lifetime, Provider as Source } from '../shared';
+import type { Lifetime, Provider as Source } from '../common';
 import { Delayed } from './delay';
 import { emulatedDependency } from './dependencies';
 import { Entry, type Table } from './entry';

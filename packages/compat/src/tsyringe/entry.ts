@@ -1,5 +1,5 @@
 import type { Key } from '@barbican/core';
-import { Binding, type Bindings, type Lifetime, type Provider } from '../shared';
+import { Binding, type Bindings, type Lifetime, type Provider } from '../common';
 import type { Callbacks } from './callbacks';
 import type { Wanted } from './metadata';
 import type { DependencyContainer, Disposable } from './types';

@@ -1,5 +1,5 @@
 import { isKey, token, type Class, type Key } from '@barbican/core';
-import { keyOf, type Request } from '../shared';
+import { keyOf, type Request } from '../common';
 
 /** A request, with the token as it was written. */
 export interface Wanted extends Request {

@@ -1,5 +1,5 @@
 import { BarbicanError, type Class, type Key } from '@barbican/core';
-import { Bindings, dependencyFor, type Resolution } from '../shared';
+import { Bindings, dependencyFor, type Resolution } from '../common';
 import { Delayed } from './delay';
 import { Entry, type Table } from './entry';
 import { cannotInject, disposed, noConstructor, noTypeInfo, unregistered } from './errors';

@@ -1,6 +1,6 @@
 import { defineDependency, onDestroyMethodsOf, value } from '@barbican/core';
 import type { Class, ComponentOption, Dependency, Wrapper } from '@barbican/core';
-import { inTurn, type Resolution, type Rules } from '../shared';
+import { inTurn, type Resolution, type Rules } from '../common';
 import { emulatedDependency } from './dependencies';
 import { Entry, type Owner, type Table } from './entry';
 import { isConstructible, parametersOf } from './metadata';

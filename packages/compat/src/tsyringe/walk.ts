@@ -1,5 +1,5 @@
 import type { Class, Key } from '@barbican/core';
-import type { Binding } from '../shared';
+import type { Binding } from '../common';
 import { Delayed } from './delay';
 import type { Entry, Table } from './entry';
 import { parametersOf, type Wanted } from './metadata';
