@@ -113,7 +113,7 @@ const transaction = work({
   // Most of a transaction is spent waiting for the server, and an extra round trip has to show.
   clock: 'elapsed',
   warmUps: 2,
-  warmUpMs: 1_000,
+  warmUpMs: 5_000,
   sampleMs: 50,
   define: (p) => `
     class ${p}Accounts {

@@ -44,7 +44,7 @@ const requestWork = (id, title, disposable) =>
   work(id, title, {
     graph: (prefix) => request(prefix, disposable),
     entrants: wirings.filter((wiring) => wiring.request),
-    warmUpMs: 250,
+    warmUpMs: 1_000,
     scene: (wiring, graph) => ({
       define: lines(graph.nodes, wiring.define),
       register: wiring.register(graph.nodes),
@@ -58,7 +58,7 @@ const asyncWork = (id, title, graph) =>
   work(id, title, {
     graph,
     entrants: wirings.filter((wiring) => wiring.resolveAsync),
-    warmUpMs: 350,
+    warmUpMs: 2_500,
     scene: (wiring, built) => rotation(wiring, built, (key) => `await ${wiring.resolveAsync(key)}`),
   });
 

@@ -53,6 +53,11 @@ export class Bindings<Owner = unknown> {
     return (this.host ??= new Host(this, this.parent?.host)).expose();
   }
 
+  /** Whether `.barbican` has been read anywhere in its family. Reading a child's reads its ancestors'. */
+  get isExposed(): boolean {
+    return this.parent?.isExposed ?? !!this.host?.hasBeenExposed;
+  }
+
   /** Its own bindings of `key`, oldest first. */
   own(key: Key): readonly Binding[] {
     return this.byKey.get(key) ?? NONE;

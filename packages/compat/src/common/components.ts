@@ -25,6 +25,8 @@ export interface Site {
   readonly rules: Rules;
   /** Whether this is the binding's own component, and not a copy or one that children share. */
   readonly isHome: boolean;
+  /** Whether users have Barbican's container, through which they can add interceptors to any class. */
+  readonly isExposed: boolean;
   /** Whether new instances pass through `Rules.activate`. */
   readonly activates: boolean;
   resolution(): Resolution;
@@ -66,7 +68,7 @@ function build(binding: Binding, site: Site): Registration {
     case 'value': {
       const awaits = isAwaited(provider);
       if (!activates && !awaits && lifestyle === 'singleton') return Component.for(key).instance(provider.value);
-      const type = classOf(provider.value);
+      const type = isHome || site.isExposed ? classOf(provider.value) : decoratedClassOf(provider.value);
       const registration = made(keysFor(key, type), site, awaits, NONE, giveValue);
       return registration.lifestyle(activates || awaits || type || isHome ? lifestyle : 'transient');
     }
@@ -96,6 +98,15 @@ export function classOf(given: unknown): Class | undefined {
   if (!prototype || Object.getPrototypeOf(prototype) === null) return undefined;
   const type: unknown = prototype.constructor;
   return typeof type === 'function' && type.prototype === prototype ? (type as Class) : undefined;
+}
+
+/** A value that nothing wraps needs no slot, which is most of the cost of a child for each call. */
+function decoratedClassOf(given: unknown): Class | undefined {
+  const type = classOf(given);
+  if (!type) return undefined;
+  const probe = Component.for(type).usingFactory(() => given);
+  const { wrappers, onCreate } = new Container().register(probe).components()[0]!;
+  return wrappers.length + onCreate.length > 0 ? type : undefined;
 }
 
 function factory(

@@ -122,7 +122,8 @@ export abstract class Realm {
     const { asked, resolution } = this;
     const { rules } = asked;
     const activates = !!rules.activate && (binding.activates || asked.isHooked(binding.key));
-    return { rules, isHome, activates, resolution, binding: this.locatorOf(binding) };
+    const { isExposed } = asked;
+    return { rules, isHome, isExposed, activates, resolution, binding: this.locatorOf(binding) };
   }
 
   private locatorOf(binding: Binding): Site['binding'] {

@@ -230,6 +230,27 @@ describe('aspects', () => {
     expect([app.get(Plain).name(), child.get<Plain>('own').name()]).toEqual(['PLAIN', 'PLAIN']);
   });
 
+  it("wraps a child's value once, whether a decorator or a later contributor asks for it", () => {
+    class Plain {
+      hit() {
+        return 'hit';
+      }
+    }
+    @Intercept(shout)
+    class Loud extends Plain {}
+    const childWith = (weapon) => {
+      const child = app.createChild();
+      child.bind('Weapon').toConstantValue(weapon);
+      return () => child.get<Plain>('Weapon');
+    };
+    const [plain, loud] = [childWith(new Plain()), childWith(new Loud())];
+    expect([plain().hit(), loud().hit(), loud() === loud()]).toEqual(['hit', 'HIT', true]);
+
+    app.barbican.contribute((model) => void (model.label === 'Plain' && interceptedBy(shout)(model)));
+    const later = childWith(new Plain());
+    expect([later().hit(), later() === later()]).toEqual(['HIT', true]);
+  });
+
   it('rolls a transaction back', async () => {
     @injectable()
     class Orders {
