@@ -54,10 +54,10 @@ const withJest = {
 /** What the guides in docs/stacks tell their readers to install. */
 export const stacks = {
   'stack-vitest': {
-    '@types/node': '22.20.8',
     vitest: '5.1.2',
     vite: '8.4.4',
     typescript,
+    '@types/node': '22.20.8',
     '@rolldown/plugin-babel': '0.3.2',
     '@babel/core': '8.1.9',
     '@babel/plugin-proposal-decorators': '8.1.7',

@@ -16,9 +16,8 @@ import type { ScopeState } from './scopes';
 
 /** The whole order of creation: constructor, wrappers, fields, hooks. It starts once all of `values` are there. */
 export function activate(node: Node, values: unknown[], construction: Construction): unknown {
-  return construction.canWait && anyPending(values)
-    ? activateLater(node, values, construction)
-    : activateNow(node, values, construction);
+  if (construction.canWait && anyPending(values)) return activateLater(node, values, construction);
+  return activateNow(node, values, construction);
 }
 
 // Closures are made in functions of their own, so that they cost nothing where nothing waits.

@@ -2,7 +2,7 @@ import { disposalModeOf, OwnedInstance } from '../ownership/owned-instance';
 import { BUILDING, DISPOSED, type Owner } from '../ownership/owner';
 import type { Node } from '../planning/plan';
 import type { Construction } from './construction';
-import { rollBack, failure, failureAt, type Failure } from './failure';
+import { failure, failureAt, rollBack, type Failure } from './failure';
 import { Pending } from './pending';
 import type { ScopeState } from './scopes';
 import { outcomeOf } from './sharing';
@@ -52,13 +52,8 @@ export function track(node: Node, raw: unknown, value: unknown, scope: ScopeStat
 /** Lists an instance that was constructed and could not be finished. It is disposed with the construction that fails. */
 export function trackForRollback(node: Node, raw: unknown, value: unknown, construction: Construction): void {
   try {
-    const instance = new OwnedInstance(
-      node,
-      raw,
-      value,
-      disposalModeOf(node, raw, value, construction.scope.owner),
-      false,
-    );
+    const mode = disposalModeOf(node, raw, value, construction.scope.owner);
+    const instance = new OwnedInstance(node, raw, value, mode, false);
     instance.disposedFirst = construction.node === node || construction.members !== undefined;
     construction.ensureOwner().add(instance);
   } catch {

@@ -51,9 +51,8 @@ export function rollBack(construction: Construction, thrown: unknown): Failure {
   const { node, owner, scope } = construction;
   const passed = failureAt(node, thrown);
   cancel(construction);
-  return owner
-    ? new Failure(passed.fault, { ...disposeInBackground(owner, scope.owner), earlier: passed.rollback })
-    : passed;
+  if (!owner) return passed;
+  return new Failure(passed.fault, { ...disposeInBackground(owner, scope.owner), earlier: passed.rollback });
 }
 
 /** The rollbacks of a failure, innermost first. */
@@ -78,10 +77,8 @@ export function errorOf(thrown: unknown, { scope, requester }: Caller): Barbican
   const errors = rollbacksOf(thrown).flatMap((step) => step.takeErrors().map(({ error }) => error));
   const { problem } = fault;
   const details = 'cause' in problem ? { cause: problem.cause, errors } : { errors };
-  const error = toError(
-    explain({ ...fault, asker: requester?.node?.label }, new Suspects(scope.container.planner.registry)),
-    details,
-  );
+  const suspects = new Suspects(scope.container.planner.registry);
+  const error = toError(explain({ ...fault, asker: requester?.node?.label }, suspects), details);
   if (problem.code === 'CYCLE' || problem.code === 'TOO_DEEP') recursions.set(error, fault);
   return error;
 }

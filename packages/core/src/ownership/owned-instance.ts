@@ -13,13 +13,9 @@ import type { Cleanup, Owner } from './owner';
 export type DisposalMode = 'all' | 'hooks' | undefined;
 
 type Step = (instance: OwnedInstance) => unknown;
+type Listener = Points['destroyed'];
 
 const callDisposer: Step = ({ raw }) => disposerOf(raw as object)?.call(raw);
-const throwing =
-  (error: unknown): Step =>
-  () => {
-    throw error;
-  };
 export const closeSlot: Step = ({ slot, value }) => slot?.close(value);
 
 /** An instance in its owner's list. */
@@ -67,23 +63,19 @@ export class OwnedInstance implements Cleanup {
     const { model, registry } = node.binding;
     const listeners = this.notifies ? registry.extensions.get('destroyed') : NONE;
     const hooks = mode ? model.onDestroy : NONE;
-    let methods: readonly Method[];
+    let methods: readonly Method[] = NONE;
     try {
-      methods = mode === 'all' ? destroyMethods(node, this.raw) : NONE;
-    } catch (error) {
-      // A factory's product may be a proxy that has been revoked since.
-      return [throwing(error), ...this.allSteps(NONE, hooks, listeners)];
+      if (mode === 'all') methods = destroyMethods(node, this.raw);
+    } catch {
+      // A factory's product may be a proxy that has been revoked since. Looking again, as a step, reports that.
+      return [() => destroyMethods(node, this.raw), ...this.allSteps(NONE, hooks, listeners)];
     }
     if (listeners.length + methods.length + hooks.length === 0)
       return mode === 'all' ? [callDisposer, closeSlot] : NONE;
     return this.allSteps(methods, hooks, listeners);
   }
 
-  private allSteps(
-    methods: readonly Method[],
-    hooks: readonly Hook[],
-    listeners: readonly Points['destroyed'][],
-  ): Step[] {
+  private allSteps(methods: readonly Method[], hooks: readonly Hook[], listeners: readonly Listener[]): Step[] {
     const { node, raw, value, mode } = this;
     const called = new Set<unknown>();
     const once = (method?: () => unknown): unknown => called.size < called.add(method).size && method?.call(raw);

@@ -40,11 +40,9 @@ export class ReleaseIndex {
     if (!root) return undefined;
     const errors: DisposerError[] = [];
     const list = root.list && --root.list.unreleased === 0 ? root.list.owner : undefined;
-    const pending = dispose(root.owner, errors);
-    return throwErrors(
-      list ? andThen(pending, () => (list.state === OPEN ? dispose(list, errors) : undefined)) : pending,
-      errors,
-    );
+    let pending = dispose(root.owner, errors);
+    if (list) pending = andThen(pending, () => (list.state === OPEN ? dispose(list, errors) : undefined));
+    return throwErrors(pending, errors);
   }
 
   private rootsFor(value: unknown): Roots {
