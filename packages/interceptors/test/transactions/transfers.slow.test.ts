@@ -14,8 +14,10 @@ const killing = {
   },
   mysql: {
     itself: 'KILL connection_id()',
-    victim:
-      "SELECT id FROM information_schema.processlist WHERE db = 'test' AND id <> connection_id() ORDER BY rand() LIMIT 1",
+    // Not the newest: Prisma's connector has an unhandled rejection if a connection dies while its pool sets it up.
+    victim: `SELECT id FROM (
+      SELECT id FROM information_schema.processlist WHERE db = 'test' AND id <> connection_id() ORDER BY id DESC LIMIT 99 OFFSET 1
+    ) AS established ORDER BY rand() LIMIT 1`,
     other: (id) => `KILL ${id}`,
   },
 };
