@@ -12,6 +12,8 @@ function exportsThatDiffer([first, ...others]) {
     Object.keys(exported)
       // Jest 27 imports the CommonJS build, which gives it a default export.
       .filter((name) => name !== 'default')
+      // This class holds only forRoot(), which needs the route's own copy of Nest.
+      .filter((name) => name !== 'BarbicanModule')
       .filter((name) => hasIdentity(exported[name]) && others.some((route) => route[entry][name] !== exported[name]))
       .map((name) => `${entry} ${name}`),
   );
