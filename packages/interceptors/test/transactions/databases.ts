@@ -70,7 +70,23 @@ export const databases = {
     async start() {
       const { url, stop } = await startMariadb();
       const admin = await load('mysql2/promise').createConnection(url);
-      return { url, admin, sql: async (text) => (await admin.query(text))[0], stop: () => admin.end().then(stop) };
+      const sql = async (text) => (await admin.query(text))[0];
+      // A pool of Prisma's connector that has ended may still be setting a connection up, and must not lose it meanwhile.
+      async function untilAlone() {
+        const others =
+          "SELECT SLEEP(0.05), count(*) AS n FROM information_schema.processlist WHERE user <> 'system user' AND id <> connection_id()";
+        for (let quiet = 0, tries = 0; quiet < 2 && tries < 40; tries++)
+          quiet = (await sql(others))[0].n > 0 ? 0 : quiet + 1;
+      }
+      return {
+        url,
+        admin,
+        sql,
+        stop: () =>
+          untilAlone()
+            .then(() => admin.end())
+            .then(stop),
+      };
     },
     pool({ url }, { max = 10, connectionString = url, ...options } = {}) {
       const pool = load('mysql2/promise').createPool({ uri: connectionString, connectionLimit: max, ...options });
