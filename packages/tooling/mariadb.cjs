@@ -26,6 +26,8 @@ async function keepServer() {
     const settings = [
       '--no-defaults',
       `--datadir=${path.join(home, 'data')}`,
+      // A server that starts deletes the temporary tables in this folder, whoever they belong to.
+      `--tmpdir=${home}`,
       `--user=${os.userInfo().username}`,
       '--innodb-buffer-pool-size=32M',
       '--innodb-log-file-size=8M',
