@@ -85,9 +85,19 @@ async function boot(work, file) {
   return { time };
 }
 
+/** V8 goes on optimising what ran before on other threads, and that would count towards what is measured next. */
+async function untilIdle() {
+  for (let tries = 0; tries < 10; tries++) {
+    const before = cpuTime();
+    await pause(SETTLING_MS);
+    if (cpuTime() - before < (SETTLING_MS / 10) * MS) return;
+  }
+}
+
 async function cold(work, file) {
   const [scene] = await load(file);
   const register = scene();
+  await untilIdle();
   const start = cpuTime();
   const results = register()();
   const time = cpuTime() - start;
