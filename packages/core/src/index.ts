@@ -1,3 +1,4 @@
+export { adopt } from './container/adopt';
 export { autoRegister } from './container/auto-register';
 export { Container, type ContainerOptions, type Installer } from './container/container';
 export type { CreateOptions } from './container/create';
@@ -15,7 +16,7 @@ export {
   type OptionDecorator,
 } from './decorators/decorators';
 export type { DecoratorSite } from './decorators/record';
-export { onDestroyMethodsOf } from './decorators/reflection';
+export { isPlainClass, onDestroyMethodsOf } from './decorators/reflection';
 export type {
   ComponentDescription,
   DependencyDescription,

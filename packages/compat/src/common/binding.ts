@@ -37,6 +37,8 @@ export interface Constraint {
 /** A singleton that has been built. */
 export interface Instance {
   readonly value: unknown;
+  /** Whether it was built without Barbican. Its component then adopts it, and so still shows what it depends on. */
+  readonly isDirect?: boolean;
 }
 
 /** The `barbican` command defines this. It returns an option that tells the command which line is running now. */

@@ -36,6 +36,8 @@ export class Bindings<Owner = unknown> {
   slots: Map<Binding, Slot> | undefined = undefined;
   /** The keys that its descendants have bound. */
   boundBelow: Set<Key> | undefined = undefined;
+  /** Whether `applyRules` has been called in its family, if it is the root. */
+  needsRules = false;
   private readonly byKey = new Map<Key, Binding[]>();
   private hooks: Set<Key> | undefined = undefined;
   private layout: Layout | undefined = undefined;
@@ -55,7 +57,12 @@ export class Bindings<Owner = unknown> {
 
   /** Whether `.barbican` has been read anywhere in its family. Reading a child's reads its ancestors'. */
   get isExposed(): boolean {
-    return this.parent?.isExposed ?? !!this.host?.hasBeenExposed;
+    return !!this.root.host?.hasBeenExposed;
+  }
+
+  /** The top of its family. Once that has a host, Barbican has the bindings of them all. */
+  get root(): Bindings<Owner> {
+    return this.parent ? this.parent.root : this;
   }
 
   /** Its own bindings of `key`, oldest first. */
@@ -147,8 +154,9 @@ export class Bindings<Owner = unknown> {
 
   /** Has the rules answer every request from now on. A list needs that, since Barbican takes an empty one for no miss. */
   applyRules(): void {
-    if (this.parent) this.parent.applyRules();
-    else (this.host ??= new Host(this, undefined)).useResolver();
+    const { root } = this;
+    root.needsRules = true;
+    root.host?.useResolver();
   }
 
   isHooked(key: Key): boolean {

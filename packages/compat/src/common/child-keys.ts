@@ -15,15 +15,25 @@ import type { Bindings } from './bindings';
 import { absent } from './realm';
 import { requestsBy, warning, type Warning } from './warnings';
 
+/** The error of a container that was asked for what only a child binds. */
+export class UnboundHere extends BarbicanError {
+  constructor(
+    readonly key: Key,
+    consumer: string,
+  ) {
+    const name = dependencyName(key);
+    const message = `${name} is not bound in this container.\n  Ask a child that binds it for ${consumer}.`;
+    super('NOT_REGISTERED', message, { path: [consumer, name] });
+  }
+}
+
 /** What a consumer gets for a key that children bind. It is no wiring error, and fails only if the parent itself is asked. */
 export function fromChild(key: Key, consumer: ComponentInfo): Dependency {
-  const name = dependencyName(key);
   return defineDependency({
-    name: `${name}, from a child container`,
+    name: `${dependencyName(key)}, from a child container`,
     targets: [optional(absent(key))],
     create() {
-      const message = `${name} is not bound in this container.\n  Ask a child that binds it for ${consumer.label}.`;
-      throw new BarbicanError('NOT_REGISTERED', message, { path: [consumer.label, name] });
+      throw new UnboundHere(key, consumer.label);
     },
   });
 }

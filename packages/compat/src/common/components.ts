@@ -47,7 +47,8 @@ export function registrationOf(binding: Binding, site: Site): Registration {
 function provide(binding: Binding, site: Site): Registration {
   const { key, provider, settled, option } = binding;
   // An alias has no wrappers, and the instance has been given its own.
-  if (settled) return Component.for(key).aliasOf(site.isHome ? value(settled.value) : settledAt(site));
+  if (settled && !(site.isHome && settled.isDirect))
+    return Component.for(key).aliasOf(site.isHome ? value(settled.value) : settledAt(site));
   if (provider.kind === 'alias') return Component.for(key).aliasOf(provider.target);
   const registration = build(binding, site).externallyOwned();
   if (binding.constraint) registration.asFallback();

@@ -1,4 +1,4 @@
-import { annotation, Container, exactly, type ComponentInfo, type Dependency, type Key } from '@barbican/core';
+import { adopt, annotation, Container, exactly, type ComponentInfo, type Dependency, type Key } from '@barbican/core';
 import type { Binding } from './binding';
 import type { Bindings } from './bindings';
 import { childKeyWarning, fromChild, presumedChildKeys } from './child-keys';
@@ -43,7 +43,7 @@ export class Host extends Realm {
       parent.children.add(this);
       this.container.beforeDispose(() => parent.children.delete(this));
       this.useResolver();
-    }
+    } else if (asked.needsRules) this.useResolver();
     // A miss may be a request that only the emulation's rules can answer. Adding the resolver has Barbican plan again.
     else this.container.addLoader(() => void this.useResolver());
   }
@@ -236,7 +236,10 @@ export class Host extends Realm {
     const registration = registrationOf(binding, this.siteOf(binding, true));
     const tag = binding.constraint?.tag;
     if (tag) registration.named(this.nameFor(binding.key, tag)).with((model) => model.annotate(Constrained, true));
-    binding.component = this.add(registration, binding.key);
+    const component = (binding.component = this.add(registration, binding.key));
+    // A contributor may have given it another lifestyle.
+    if (binding.settled?.isDirect && component.lifestyle === 'singleton')
+      adopt(this.container, component, binding.settled.value);
   }
 
   /** A name that shows a constraint in messages and graphs. No request has it, since the resolver does the matching. */

@@ -1,8 +1,10 @@
 export { Binding, type Constraint, type Instance, type Lifetime, type Provider } from './binding';
 export { Bindings } from './bindings';
-export { blueprintOf, isOptional } from './components';
-export { keyOf, unsupported } from './keys';
+export { UnboundHere } from './child-keys';
+export { blueprintOf, classOf, isOptional } from './components';
+export { isClass, keyOf, unsupported } from './keys';
+export { slotWith } from './lifetimes';
 export { dependencyFor, NAME, requestsIn, requestsOf, type Request, type Tag } from './requests';
-export { currentResolution, type Resolution } from './resolution';
+export { currentResolution, Resolution } from './resolution';
 export type { Rules } from './rules';
 export { andThen, inTurn, isThenable } from './waiting';

@@ -1,10 +1,14 @@
-import { BarbicanError, isKey, token, type Key } from '@barbican/core';
+import { BarbicanError, isKey, token, type Class, type Key } from '@barbican/core';
 
 /** The tokens of identifiers that are objects, or functions that are not classes. */
 const byObject = new WeakMap<object, Key>();
 
 /** Numbers, other primitives and the empty string get tokens of their own, so that `1` and `'1'` stay apart. */
 const byPrimitive = new Map<unknown, Key>();
+
+/** It does not read `prototype`, which is slow on a class that V8 has not seen there before. */
+export const isClass = (given: unknown): given is Class =>
+  typeof given === 'function' && Object.hasOwn(given, 'prototype');
 
 /** Barbican's key for another library's identifier. A class or a token is its own key. */
 export function keyOf(id: unknown): Key {

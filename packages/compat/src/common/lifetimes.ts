@@ -54,22 +54,40 @@ export function outcomeOf(container: Container, dependency: Dependency): Outcome
   }
 }
 
-const Content = token('content');
-let reader: Container | undefined;
-let slotToRead: Slot | undefined;
-
 /** A slot shows its instance without wrappers, and nothing while it waits. A component that shares the slot gets both. */
 export function outcomeIn(slot: Slot): Outcome {
-  if (!slot.occupied) return undefined;
-  reader ??= new Container({ codegen: false }).register(
+  return slot.occupied ? share({ slot }) : undefined;
+}
+
+/** A slot for an instance that was built without Barbican. No container will dispose that instance. */
+export function slotWith(value: unknown): Slot {
+  const access: Access = { value };
+  share(access);
+  return access.slot!;
+}
+
+/** A slot, or else the value to make one for. */
+interface Access {
+  slot?: Slot;
+  readonly value?: unknown;
+}
+
+const Content = token('content');
+let accessor: Container | undefined;
+let current: Access | undefined;
+
+/** Only a container can make, fill and read slots, so this resolves a component that has the given one for its own. */
+function share(access: Access): Outcome {
+  accessor ??= new Container({ codegen: false }).register(
     Component.for(Content)
-      .usingFactory(() => undefined)
-      .lifestyle({ name: 'reader', heldBy: 'graph', manage: () => () => slotToRead! }),
+      .usingFactory(() => current!.value)
+      .lifestyle({ name: 'access', heldBy: 'graph', manage: () => (request) => (current!.slot ??= request.newSlot()) })
+      .externallyOwned(),
   );
-  slotToRead = slot;
+  current = access;
   try {
-    return outcomeOf(reader, Content);
+    return outcomeOf(accessor, Content);
   } finally {
-    slotToRead = undefined;
+    current = undefined;
   }
 }

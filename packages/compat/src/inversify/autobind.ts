@@ -1,5 +1,5 @@
 import type { Class, Dependency, Key } from '@barbican/core';
-import { blueprintOf, requestsIn, requestsOf, type Binding } from '../common';
+import { blueprintOf, isClass, requestsIn, requestsOf, type Binding } from '../common';
 import type { Kernel } from './kernel';
 import { decorations } from './metadata';
 import { TargetSyntax } from './syntax';
@@ -31,7 +31,7 @@ export function autobind(kernel: Kernel, roots: readonly Dependency[]): void {
   for (let above = kernel.parent; above; above = above.parent) if (above.options.autobind) target = above;
   const reached = new Set(roots.flatMap(keysIn));
   for (const key of reached) {
-    if (typeof key === 'function' && key.prototype && !kernel.provides(key)) new TargetSyntax(target, key).toSelf();
+    if (isClass(key) && !kernel.provides(key)) new TargetSyntax(target, key).toSelf();
     for (const binding of kernel.bindings.find(key)) for (const next of needsOf(binding)) reached.add(next);
   }
 }

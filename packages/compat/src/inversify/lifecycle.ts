@@ -1,5 +1,14 @@
 import { onDestroyMethodsOf, type Key } from '@barbican/core';
-import { andThen, Binding, inTurn, isThenable, type Instance, type Resolution } from '../common';
+import {
+  andThen,
+  Binding,
+  inTurn,
+  isThenable,
+  type Instance,
+  type Lifetime,
+  type Provider,
+  type Resolution,
+} from '../common';
 import { id } from './identifiers';
 import type { Kernel } from './kernel';
 import { lineageOf, methodsOf } from './metadata';
@@ -11,6 +20,11 @@ export class InversifyBinding extends Binding {
   module: number | undefined = undefined;
   onActivation: BindingActivation | undefined = undefined;
   onDeactivation: BindingDeactivation | undefined = undefined;
+
+  // Spelt out, since V8 is slow to call a default constructor.
+  constructor(key: Key, provider: Provider, lifetime: Lifetime) {
+    super(key, provider, lifetime);
+  }
 
   /** The same binding, for another container. */
   copy(): InversifyBinding {

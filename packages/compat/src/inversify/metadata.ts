@@ -11,7 +11,7 @@ import {
   type Hook,
   type Wrapper,
 } from '@barbican/core';
-import { dependencyFor, isOptional, keyOf, unsupported, type Tag } from '../common';
+import { dependencyFor, isClass, isOptional, keyOf, unsupported, type Tag } from '../common';
 import { LazyServiceIdentifier } from './identifiers';
 import type { BindingScope } from './options';
 
@@ -95,7 +95,7 @@ export const parametersOf = (type: object): readonly InjectionPoint[] => classes
 /** A class and its ancestors, nearest first. */
 export function lineageOf(type: unknown): Class[] {
   const lineage: Class[] = [];
-  for (; typeof type === 'function' && type.prototype; type = Object.getPrototypeOf(type)) lineage.push(type as Class);
+  for (; isClass(type); type = Object.getPrototypeOf(type)) lineage.push(type);
   return lineage;
 }
 
@@ -178,14 +178,17 @@ export function describeMethod(prototype: object, name: Member, phase: Phase): v
 
 /** The option that a binding of `type` needs, if any. It refuses a class whose decorators it cannot read. */
 export function optionFor(type: Class): ComponentOption | undefined {
-  if (ORIGINALS_METADATA.some((key) => reflect.getMetadata(key, type))) {
+  const lineage = lineageOf(type);
+  if (lineage.some(hasOriginalsMetadata)) {
     const remedy = 'Alias the inversify package, so that every import of it leads to the emulation.';
     throw unsupported(`Reading the decorators that ${type.name} took from InversifyJS itself`, remedy);
   }
-  return lineageOf(type).some((each) => classes.get(each)?.properties) ? injectProperties : undefined;
+  return lineage.some((each) => classes.get(each)?.properties) ? injectProperties : undefined;
 }
 
 const ORIGINALS_METADATA = ['inversify:tagged', 'inversify:tagged_props', '@inversifyjs/core/classMetadataReflectKey'];
+const hasOriginalsMetadata = (type: Class): boolean =>
+  ORIGINALS_METADATA.some((key) => reflect.getOwnMetadata(key, type));
 
 /** Barbican lets the fields of singletons form a cycle, and InversifyJS does not. What a wrapper needs may form none. */
 const injectProperties: ComponentOption = (model) => {

@@ -1,5 +1,5 @@
 import { BarbicanError, dependencyName, type Class, type Dependency, type Key } from '@barbican/core';
-import { keyOf, NAME, unsupported, type Lifetime, type Provider, type Tag } from '../common';
+import { isClass, keyOf, NAME, unsupported, type Lifetime, type Provider, type Tag } from '../common';
 import { getServiceIdentifierAsString, LazyServiceIdentifier, type ServiceIdentifier } from './identifiers';
 import type { Kernel } from './kernel';
 import { InversifyBinding } from './lifecycle';
@@ -21,7 +21,7 @@ export const LIFETIMES: Record<BindingScope, Lifetime> = {
 };
 
 function checkFunction(given: unknown, call: string, key: Key, kind = 'a function'): void {
-  if (typeof given === 'function' && (kind !== 'a class' || given.prototype)) return;
+  if (kind === 'a class' ? isClass(given) : typeof given === 'function') return;
   const remedy = given === undefined ? '\n  If it is imported, look for a circular import.' : '';
   throw new BarbicanError('INVALID_REGISTRATION', `bind(${dependencyName(key)}).${call} needs ${kind}.${remedy}`);
 }

@@ -2,13 +2,14 @@ import type { BarbicanError, Class, Container, Key } from '@barbican/core';
 import { Bindings, unsupported } from '../common';
 import { Callbacks, type Callback, type Moment } from './callbacks';
 import { Delayed } from './delay';
-import { copyForChild, entryFor, sharedEntries } from './entries';
+import { implicits, noteRegistration, resolve } from './direct';
+import { copyForChild, entryFor } from './entries';
 import type { Entry, Owner, Table } from './entry';
 import { disposed } from './errors';
 import { warnIfPlanned } from './late-registration';
 import { keyFor, many, NO_TOKEN, one } from './metadata';
 import { isNormalToken } from './providers';
-import { calls, resolve } from './resolve';
+import { calls } from './planned';
 import { rules } from './rules';
 import { Lifecycle } from './types';
 import type {
@@ -26,7 +27,8 @@ class EmulatedContainer implements Owner {
   readonly bindings: Table;
   isDisposed = false;
   callbacks: Callbacks | undefined = undefined;
-  private disposables: Set<Disposable> | undefined = undefined;
+  disposables: Set<Disposable> | undefined = undefined;
+  unchecked: Entry[] | undefined = undefined;
   /** The tokens that have a container-scoped registration. */
   private scopedKeys: Set<Key> | undefined = undefined;
 
@@ -88,9 +90,10 @@ class EmulatedContainer implements Owner {
 
   reset(): void {
     const table = this.open();
-    for (const entry of table.all()) if (!sharedEntries.has(entry)) table.remove(entry);
+    for (const entry of table.all() as Entry[]) if (!entry.isMoved) table.remove(entry);
     table.host?.dropImplicits();
-    table.boundBelow = this.callbacks = this.scopedKeys = undefined;
+    if (!table.parent) implicits.clear();
+    table.boundBelow = this.callbacks = this.scopedKeys = this.unchecked = undefined;
   }
 
   clearInstances(): void {
@@ -98,7 +101,7 @@ class EmulatedContainer implements Owner {
     for (const entry of table.all() as Entry[]) {
       const holder = entry.shared ?? entry;
       if (entry.provider.kind === 'value') table.remove(entry);
-      else if (!sharedEntries.has(entry)) holder.home!.forget(holder);
+      else if (!entry.isMoved) holder.home!.forget(holder);
     }
   }
 
@@ -152,6 +155,7 @@ class EmulatedContainer implements Owner {
 
   private add(entry: Entry): void {
     if (entry.isContainerScoped) (this.scopedKeys ??= new Set()).add(entry.key);
+    if (!this.bindings.root.host) noteRegistration(this.bindings, entry);
     this.bindings.add(entry);
   }
 

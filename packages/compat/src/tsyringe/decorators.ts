@@ -2,10 +2,10 @@
 import { Inject, type Class } from '@barbican/core';
 import { container, lists, reread } from './container';
 import { nativeDependency } from './dependencies';
+import { resolve } from './direct';
 import type { Owner } from './entry';
 import { cannotInject } from './errors';
-import { declare, many, note, one, read, type Parameter } from './metadata';
-import { resolve } from './resolve';
+import { argumentFor, declare, many, note, one, read, type Parameter } from './metadata';
 import type { constructor, InjectionToken, Lifecycle, Provider, RegistrationOptions, Transform } from './types';
 
 /** A decorator for a constructor parameter. */
@@ -100,11 +100,8 @@ export function autoInjectable(): (target: constructor<any>) => any {
     const argumentAt = (position: number): unknown => {
       const parameter = parameters[position];
       if (!parameter) return undefined;
-      const { transform, ...source } = parameter;
       try {
-        const transformer = transform && container.resolve(transform.token as constructor<Transform<unknown, unknown>>);
-        const value = resolve((container as Owner).bindings, source);
-        return transformer ? transformer.transform(value, ...transform.args) : value;
+        return argumentFor(parameter, (wanted) => resolve((container as Owner).bindings, wanted));
       } catch (error) {
         throw cannotInject(target, position, error);
       }

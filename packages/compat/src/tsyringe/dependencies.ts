@@ -2,14 +2,19 @@ import { all, defineDependency, forward, optional, value } from '@barbican/core'
 import type { Class, Dependency, Resolver } from '@barbican/core';
 import { currentResolution, dependencyFor } from '../common';
 import { Delayed } from './delay';
-import type { Table } from './entry';
-import { cannotInject } from './errors';
-import { one, type Parameter, type Wanted } from './metadata';
-import { isResolving, resolve } from './resolve';
-import type { Transform } from './types';
+import { resolve } from './direct';
+import { isAnyDisposed, type Table } from './entry';
+import { cannotInject, disposed } from './errors';
+import { argumentFor, one, type Parameter, type Wanted } from './metadata';
+import { isResolving } from './planned';
 
 /** Gives the function that resolves things for one injection, now or later. */
 type Injector = (own: Resolver) => (wanted: Wanted, isFresh?: boolean) => unknown;
+
+/** Gives what a consumer throws when one injection fails. */
+type Wrap = (error: unknown) => unknown;
+
+const asItIs: Wrap = (error) => error;
 
 const native: Injector = (own) => (wanted) => own.resolve(nativeDependency(wanted));
 
@@ -23,38 +28,42 @@ const emulated: Injector = (own) => {
 /** What a parameter means in a container that emulates nothing. */
 export function nativeDependency(parameter: Parameter): Dependency {
   const { key, many } = parameter;
-  if (parameter.transform) return transformed(parameter, native, nativeDependency, (error) => error);
-  if (parameter.token instanceof Delayed) return delayed(parameter, native);
+  if (parameter.transform) return transformed(parameter, native, nativeDependency, asItIs);
+  if (parameter.token instanceof Delayed) return delayed(parameter, native, asItIs);
   return many ? all(key) : parameter.optional ? optional(key) : key;
 }
 
 /** What a parameter means by tsyringe's rules. `type` and `position` say where it is. */
 export function emulatedDependency(parameter: Parameter, type?: Class, position?: number): Dependency {
-  if (parameter.transform) {
-    return transformed(parameter, emulated, emulatedDependency, (error) => cannotInject(type!, position!, error));
-  }
-  return parameter.token instanceof Delayed ? delayed(parameter, emulated) : dependencyFor(parameter);
+  if (!parameter.transform && !(parameter.token instanceof Delayed)) return dependencyFor(parameter);
+  const wrap: Wrap = (error) => (type ? cannotInject(type, position!, error) : error);
+  return parameter.transform
+    ? transformed(parameter, emulated, emulatedDependency, wrap)
+    : delayed(parameter, emulated, wrap);
 }
 
-function delayed({ token, many }: Wanted, injector: Injector): Dependency {
+function delayed({ token, many }: Wanted, injector: Injector, wrap: Wrap): Dependency {
   const later = token as Delayed;
   return defineDependency({
     name: 'delay(…)',
     targets: [{ dependency: forward(() => later.peek() ?? value(undefined)), captive: false }],
     create(own) {
+      const table = currentResolution()?.bindings as Table | undefined;
+      if (isAnyDisposed(table)) throw wrap(disposed());
       const get = injector(own);
-      const proxy = later.createProxy((type) => get(one(type), many), currentResolution() ? isResolving : () => true);
+      const proxy = later.createProxy((type) => get(one(type), many), table ? isResolving : () => true);
       return many ? [proxy] : proxy;
     },
   });
 }
 
 function transformed(
-  { transform, ...source }: Parameter,
+  parameter: Parameter,
   injector: Injector,
   dependencyOf: (wanted: Wanted) => Dependency,
-  wrap: (error: unknown) => unknown,
+  wrap: Wrap,
 ): Dependency {
+  const { transform, ...source } = parameter;
   const transformer = one(transform!.token);
   return defineDependency({
     name: `${source.key.name}, transformed by ${transformer.key.name}`,
@@ -62,8 +71,7 @@ function transformed(
     create(own) {
       const get = injector(own);
       try {
-        const instance = get(transformer, source.many) as Transform<unknown, unknown>;
-        return instance.transform(get(source, source.many), ...transform!.args);
+        return argumentFor(parameter, (wanted) => get(wanted, source.many));
       } catch (error) {
         throw wrap(error);
       }

@@ -1,5 +1,5 @@
 import { token, type Class, type Dependency, type Key } from '@barbican/core';
-import type { Lifetime, Provider as Source } from '../common';
+import { isClass, type Lifetime, type Provider as Source } from '../common';
 import { Delayed } from './delay';
 import { emulatedDependency } from './dependencies';
 import { Entry, type Table } from './entry';
@@ -16,16 +16,18 @@ function lifetimeOf(lifecycle: Lifecycle): Lifetime {
 /** The entry for the arguments of `register`. Anything that is no provider is taken for a class. */
 export function entryFor(table: Table, key: Key, id: unknown, given: Provider, lifecycle: Lifecycle): Entry {
   const lifetime = lifetimeOf(lifecycle);
-  if (lifetime !== 'transient' && (isValueProvider(given) || isFactoryProvider(given))) {
+  const isValue = isValueProvider(given);
+  const isFactory = isFactoryProvider(given);
+  if (lifetime !== 'transient' && (isValue || isFactory)) {
     throw new Error(`Cannot use lifecycle "${Lifecycle[lifecycle]}" with ValueProviders or FactoryProviders`);
   }
-  if (isValueProvider(given)) return new Entry(key, { kind: 'value', value: given.useValue }, 'singleton');
+  if (isValue) return new Entry(key, { kind: 'value', value: given.useValue }, 'singleton');
   let entry: Entry;
   if (isTokenProvider(given)) {
     const target = one(given.useToken);
     refuseCycle(table, [id], target);
     entry = aliasOf(key, target, lifetime);
-  } else if (isFactoryProvider(given) && !isClassProvider(given)) {
+  } else if (isFactory && !isClassProvider(given)) {
     const { useFactory } = given as { useFactory: (container: DependencyContainer) => unknown };
     const create = ({ bindings }: { bindings: Table }): unknown => useFactory.call(given, bindings.owner);
     entry = new Entry(key, { kind: 'factory', create, source: useFactory } as Source, lifetime);
@@ -36,8 +38,7 @@ export function entryFor(table: Table, key: Key, id: unknown, given: Provider, l
 
 function classOf(key: Key, type: unknown, lifetime: Lifetime): Entry {
   if (type instanceof Delayed) return aliasOf(key, one(type), lifetime);
-  if (typeof type === 'function' && type.prototype)
-    return new Entry(key, { kind: 'class', type: type as Class }, lifetime);
+  if (isClass(type)) return new Entry(key, { kind: 'class', type }, lifetime);
   // `useValue: undefined` ends up here. tsyringe accepts it, and fails when it is resolved.
   const create = (): never => {
     throw noTypeInfo(type);
@@ -54,7 +55,7 @@ function aliasOf(key: Key, target: Wanted, lifetime: Lifetime): Entry {
   const later = target.token;
   if (later instanceof Delayed) {
     if (!proxies.has(later)) proxies.set(later, emulatedDependency(target));
-    return new Entry(key, { kind: 'function', dependencies: [proxies.get(later)!], create: same }, lifetime);
+    return new Entry(key, { kind: 'function', dependencies: [proxies.get(later)!], create: same }, lifetime, target);
   }
   const source: Source =
     lifetime === 'transient'
@@ -86,6 +87,7 @@ function share(entry: Entry): void {
   const table = entry.home!;
   const instance = table.instanceOf(entry);
   const shared = new Entry(token(entry.key.name), entry.provider, 'singleton', entry.target);
+  shared.isMoved = true;
   table.add(shared);
   if (instance && !(instance instanceof Promise)) table.forget(shared, instance);
   table.forget(entry);
@@ -94,8 +96,4 @@ function share(entry: Entry): void {
   entry.provider = { kind: 'alias', target: shared.key };
   entry.lifetime = 'transient';
   table.changed(entry);
-  sharedEntries.add(shared);
 }
-
-/** The singletons that have been moved. Children still list them after their own container is reset. */
-export const sharedEntries = new WeakSet<object>();

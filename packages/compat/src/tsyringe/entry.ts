@@ -1,4 +1,4 @@
-import type { Key } from '@barbican/core';
+import type { Class, Key } from '@barbican/core';
 import { Binding, type Bindings, type Lifetime, type Provider } from '../common';
 import type { Callbacks } from './callbacks';
 import type { Wanted } from './metadata';
@@ -10,6 +10,10 @@ export class Entry extends Binding {
   isContainerScoped = false;
   /** The singleton that it stands for, if several containers list that singleton among their own registrations. */
   shared: Entry | undefined = undefined;
+  /** Whether it is such a singleton. Children still list it after its own container is reset or disposed. */
+  isMoved = false;
+  /** Whether a direct call is making its instance. */
+  isUnderway = false;
 
   /** @param target - what its `useToken` names. */
   constructor(
@@ -22,11 +26,18 @@ export class Entry extends Binding {
   }
 }
 
+/** What stands in for the registration of a class that has none. */
+export const implicitEntry = (type: Class): Entry => new Entry(type, { kind: 'class', type }, 'transient');
+
 /** A container, as the rest of the emulation sees it. */
 export interface Owner extends DependencyContainer {
   readonly bindings: Table;
   readonly isDisposed: boolean;
   readonly callbacks: Callbacks | undefined;
+  /** The instances that it is to dispose. */
+  readonly disposables: ReadonlySet<Disposable> | undefined;
+  /** Its entries that have yet to be checked for Barbican's decorators. A class gets some only after it is registered. */
+  unchecked: Entry[] | undefined;
   /** Notes an instance that it has constructed and is to dispose. */
   track(instance: Disposable): void;
   /** Marks it as disposed, and disposes those instances. */
@@ -34,3 +45,11 @@ export interface Owner extends DependencyContainer {
 }
 
 export type Table = Bindings<Owner>;
+
+/** Whether it or an ancestor has been disposed. tsyringe then refuses each token that it would look for there. */
+export const isAnyDisposed = (table: Table | undefined): boolean =>
+  table !== undefined && (table.owner.isDisposed || isAnyDisposed(table.parent));
+
+/** Whether a look for `key` fails on reaching this container. A moved singleton counts as the child's own. */
+export const refuses = (table: Table, key: Key): boolean =>
+  table.owner.isDisposed && !(table.find(key)[0] as Entry | undefined)?.isMoved;

@@ -1,6 +1,6 @@
 import type { Key } from '@barbican/core';
 import type { Table } from './entry';
-import { calls } from './resolve';
+import { calls } from './planned';
 import { stepsOf } from './walk';
 
 const warned = new WeakSet<Key>();

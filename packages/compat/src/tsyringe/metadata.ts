@@ -1,5 +1,6 @@
 import { isKey, token, type Class, type Key } from '@barbican/core';
 import { keyOf, type Request } from '../common';
+import type { Transform } from './types';
 
 /** A request, with the token as it was written. */
 export interface Wanted extends Request {
@@ -29,6 +30,14 @@ export function one(given: unknown, optional = false): Wanted {
 
 export function many(given: unknown, optional = false): Wanted {
   return { key: keyFor(given), token: given, optional, many: true, required: !optional };
+}
+
+/** The argument for a parameter. `get` resolves its token and, before that, any transformer. */
+export function argumentFor(parameter: Parameter, get: (wanted: Wanted) => unknown): unknown {
+  if (!parameter.transform) return get(parameter);
+  const { transform, ...source } = parameter;
+  const transformer = get(one(transform.token)) as Transform<unknown, unknown>;
+  return transformer.transform(get(source), ...transform.args);
 }
 
 const NONE: Parameters = [];
@@ -79,7 +88,7 @@ export function parametersOf(type: Class): Parameters | undefined {
 
 /** Whether the class takes no arguments, or something says what they are. */
 export function isConstructible(type: Class): boolean {
-  return parametersOf(type)?.length !== 0 || type.length === 0;
+  return parametersOf(type)?.length !== 0 || Reflect.get(type, 'length') === 0;
 }
 
 const isMarked = (holder: object | undefined): boolean => !!holder && Object.hasOwn(holder, BARBICAN_MARK);

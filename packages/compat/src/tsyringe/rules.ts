@@ -1,10 +1,12 @@
-import { defineDependency, onDestroyMethodsOf, value } from '@barbican/core';
+import { defineDependency, value } from '@barbican/core';
 import type { Class, ComponentOption, Dependency, Wrapper } from '@barbican/core';
-import { inTurn, type Resolution, type Rules } from '../common';
+import { isClass, slotWith, type Resolution, type Rules } from '../common';
+import { destroy, disposerOf } from './disposables';
 import { emulatedDependency } from './dependencies';
-import { Entry, type Owner, type Table } from './entry';
+import { implicitEntry, type Table } from './entry';
 import { isConstructible, parametersOf } from './metadata';
-import { blame, resolve } from './resolve';
+import { implicits } from './direct';
+import { blame, resolveByPlan } from './planned';
 import type { Disposable } from './types';
 
 const UNDEFINED = /* @__PURE__ */ value(undefined);
@@ -13,11 +15,7 @@ const UNDEFINED = /* @__PURE__ */ value(undefined);
 export const rules: Rules = {
   ambiguity: 'last',
 
-  implicit(key) {
-    const type = key as Class;
-    if (typeof key !== 'function' || !type.prototype || !isConstructible(type)) return undefined;
-    return new Entry(key, { kind: 'class', type }, 'transient');
-  },
+  implicit: (key) => (isClass(key) && isConstructible(key) ? implicitEntry(key) : undefined),
 
   implement: (registration, type, resolution) =>
     registration.implementedBy(type, dependenciesOf(type)).with(trackingDisposables(resolution)),
@@ -34,7 +32,7 @@ export const rules: Rules = {
       try {
         callbacks?.run('before', key, kind);
         // Each list starts a resolution of its own.
-        const result = resolve(table, wanted, many ? undefined : resolution);
+        const result = resolveByPlan(table, wanted, many ? undefined : resolution);
         callbacks?.run('after', key, result, kind);
         return result;
       } catch (error) {
@@ -44,8 +42,18 @@ export const rules: Rules = {
     return defineDependency({ name: key.name, targets: [{ dependency: answer, cycles: true }], create });
   },
 
-  // The hooks run last in, first out. So startables have stopped by now, and Barbican's own components are still there.
-  exposed: ({ owner }, container) => void container.beforeDispose(() => (owner as Owner).disposeInstances()),
+  complete({ host }) {
+    for (const type of implicits.keys()) if (host!.candidates(type).length === 0) host!.implicit(type);
+    implicits.clear();
+  },
+
+  exposed(bindings, container) {
+    const { owner } = bindings as Table;
+    // A native factory may hand on one of these, and must not take it for its own.
+    for (const instance of owner.disposables ?? []) slotWith(instance);
+    // The hooks run last in, first out. So startables have stopped by now, and Barbican's own components are still there.
+    container.beforeDispose(() => owner.disposeInstances());
+  },
 
   translate: (error) => error,
 };
@@ -86,15 +94,3 @@ function trackingDisposables(resolution: () => Resolution): ComponentOption {
 }
 
 const watching = (wrap: (instance: unknown) => unknown): Wrapper => ({ dependencies: [], wrap });
-
-/** A disposer with parameters is some other method of that name. */
-function disposerOf({ dispose }: Partial<Disposable>): (() => unknown) | undefined {
-  return typeof dispose === 'function' && dispose.length === 0 ? dispose : undefined;
-}
-
-/** Runs an instance's `@OnDestroy` methods, and then its disposer unless that was one of them. */
-async function destroy(instance: object): Promise<void> {
-  await inTurn([...new Set([...onDestroyMethodsOf(instance), disposerOf(instance)])], (method) =>
-    method?.call(instance),
-  );
-}

@@ -47,7 +47,7 @@ export function stepsOf(table: Table, root: Wanted): Step[] {
       const { provider, target } = entry;
       if (entry.isSingleton && entry.home!.instanceOf(entry)) continue;
       if (provider.kind === 'class') construct(provider.type, wanted, trail);
-      else if (!target) steps.push({ wanted, trail, label: key.name });
+      else if (!target || target.token instanceof Delayed) steps.push({ wanted, trail, label: key.name });
       else if (!seen.has(entry)) {
         seen.add(entry);
         visit(target, trail);

@@ -40,22 +40,31 @@ async function isListed(steps, dialect, expected, actual) {
   return (await traceOf(afresh, dialect)).at(-1).threw === true;
 }
 
-it('does what all three versions do in random programs', async () => {
-  let built = 0;
-  for (const [seed, traces] of Object.entries(
-    onOriginals('random', process.env.FIRST_SEED ?? 1, process.env.SEEDS ?? 300),
-  )) {
-    const expected = agreedIn(Object.values(traces));
-    const steps = programOf(Number(seed)).slice(0, expected.length);
-    for (const version of VERSIONS) {
-      const dialect = dialectOf(emulation, version);
-      const actual = await traceOf(steps, dialect);
-      const at = actual.findIndex((step, index) => JSON.stringify(step) !== JSON.stringify(expected[index]));
-      if (at >= 0 && !(await isListed(steps.slice(0, at + 1), dialect, expected[at], actual[at]))) {
-        expect({ seed, version, at, ...actual[at] }).toEqual({ seed, version, at, ...expected[at] });
+it.each([
+  ['', () => false],
+  [', with .barbican read along the way', (seed, index) => (seed + index) % 11 === 0],
+])(
+  'does what all three versions do in random programs%s',
+  async (_title, exposes) => {
+    let built = 0;
+    for (const [seed, traces] of Object.entries(
+      onOriginals('random', process.env.FIRST_SEED ?? 1, process.env.SEEDS ?? 300),
+    )) {
+      const expected = agreedIn(Object.values(traces));
+      const steps = programOf(Number(seed))
+        .slice(0, expected.length)
+        .map((step, index) => ({ ...step, exposes: exposes(Number(seed), index) }));
+      for (const version of VERSIONS) {
+        const dialect = dialectOf(emulation, version);
+        const actual = await traceOf(steps, dialect);
+        const at = actual.findIndex((step, index) => JSON.stringify(step) !== JSON.stringify(expected[index]));
+        if (at >= 0 && !(await isListed(steps.slice(0, at + 1), dialect, expected[at], actual[at]))) {
+          expect({ seed, version, at, ...actual[at] }).toEqual({ seed, version, at, ...expected[at] });
+        }
+        built += actual.slice(0, at < 0 ? undefined : at).filter(({ log }) => log.length > 0).length;
       }
-      built += actual.slice(0, at < 0 ? undefined : at).filter(({ log }) => log.length > 0).length;
     }
-  }
-  expect(built).toBeGreaterThan(3000);
-}, 600_000);
+    expect(built).toBeGreaterThan(3000);
+  },
+  600_000,
+);

@@ -1,9 +1,11 @@
 /** Written programs, which must do the same on tsyringe and on the emulation. */
-import { libraries, logsOf, type Bench } from './harness';
+import { freshEmulation, handOvers, logsOf, original, type Bench } from './harness';
+
+const tiers = Object.entries({ direct: undefined, ...handOvers });
 
 function same(name: string, program: (bench: Bench) => unknown) {
-  it(name, async () => {
-    const [expected, actual] = await logsOf(program);
+  it.each(tiers)(`${name} (%s)`, async (_tier, handOver) => {
+    const { expected, actual } = await logsOf(program, handOver);
     expect(expected).not.toEqual([]);
     expect(actual).toEqual(expected);
   });
@@ -14,8 +16,9 @@ const fail = (message) => () => {
 };
 
 it('has the same exports', () => {
-  expect(Object.keys(libraries.emulation).sort()).toEqual(Object.keys(libraries.original).sort());
-  expect({ ...libraries.emulation.Lifecycle }).toEqual({ ...libraries.original.Lifecycle });
+  const emulation = freshEmulation();
+  expect(Object.keys(emulation).sort()).toEqual(Object.keys(original).sort());
+  expect({ ...emulation.Lifecycle }).toEqual({ ...original.Lifecycle });
 });
 
 describe('decorators', () => {

@@ -1,5 +1,5 @@
 /** Seeded random programs, which must do the same on tsyringe and on the emulation. Set SEEDS to run more of them. */
-import { logsOf, type Bench } from './harness';
+import { handOvers, logsOf, type Bench } from './harness';
 
 function randomFrom(seed: number) {
   let state = Math.imul(seed, 0x9e3779b1) || 1;
@@ -87,15 +87,27 @@ async function run(seed: number, { t, c, define, note, log, show }: Bench) {
   for (const container of containers) if (container !== c) await container.dispose();
 }
 
-it('does what tsyringe does in random programs', async () => {
-  let built = 0;
-  for (let seed = Number(process.env.FIRST_SEED ?? 1); seed <= Number(process.env.SEEDS ?? 150); seed++) {
-    const [expected, actual] = await logsOf((bench) => run(seed, bench));
-    // Whatever follows the first difference only repeats it.
-    const end = expected.findIndex((entry, index) => JSON.stringify(entry) !== JSON.stringify(actual[index])) + 3;
-    if (end > 2) expect({ seed, log: actual.slice(0, end) }).toEqual({ seed, log: expected.slice(0, end) });
-    expect(actual).toHaveLength(expected.length);
-    built += expected.filter((entry) => /^new /.test(String(entry?.toString?.()))).length;
-  }
-  expect(built).toBeGreaterThan(1000);
-}, 600_000);
+const midway = (seed: number) => randomFrom(seed).below(60);
+
+it.each([
+  ['never planned', undefined, () => 0],
+  ['planned from the start', handOvers.planned, () => 0],
+  ['planned from any point on, even within a call', handOvers.planned, midway],
+  ['whose .barbican is read at any point', handOvers.exposed, midway],
+])(
+  'does what tsyringe does in random programs, %s',
+  async (_title, handOver, afterEvents) => {
+    let built = 0;
+    for (let seed = Number(process.env.FIRST_SEED ?? 1); seed <= Number(process.env.SEEDS ?? 150); seed++) {
+      const { expected, actual, wasPlanned } = await logsOf((bench) => run(seed, bench), handOver, afterEvents(seed));
+      if (afterEvents !== midway) expect({ seed, wasPlanned }).toEqual({ seed, wasPlanned: !!handOver });
+      // Whatever follows the first difference only repeats it.
+      const end = expected.findIndex((entry, index) => JSON.stringify(entry) !== JSON.stringify(actual[index])) + 3;
+      if (end > 2) expect({ seed, log: actual.slice(0, end) }).toEqual({ seed, log: expected.slice(0, end) });
+      expect(actual).toHaveLength(expected.length);
+      built += expected.filter((entry) => /^new /.test(String(entry?.toString?.()))).length;
+    }
+    expect(built).toBeGreaterThan(1000);
+  },
+  600_000,
+);

@@ -44,23 +44,24 @@ export function signatureOf(type: Class): Signature {
 }
 
 function parametersOf(type: Class, injected: (Dependency | undefined)[], emitted: unknown[] = []): Dependency[] {
-  const known = (index: number): Dependency | undefined =>
-    injected[index] ?? (isUsersClass(emitted[index]) ? (emitted[index] as Class) : undefined);
-  let count = Math.max(type.length, injected.length, emitted.length);
-  // Parameters from `type.length` on have defaults. Without metadata they are invisible, so with it they are not missed.
-  while (count > type.length && !known(count - 1)) count--;
-  return Array.from({ length: count }, (_, index) => {
-    const unknown =
-      index < type.length
-        ? described({ kind: 'undeclared', emitted: emitted.slice(index, index + 1) })
-        : described({ kind: 'value', value: undefined });
-    return known(index) ?? unknown;
-  });
+  const length = Reflect.get(type, 'length');
+  const dependencies: Dependency[] = [];
+  for (let index = 0; index < length || index < injected.length || index < emitted.length; index++) {
+    const known = injected[index] ?? (isUsersClass(emitted[index]) ? (emitted[index] as Class) : undefined);
+    if (known) {
+      while (dependencies.length < index) dependencies.push(described({ kind: 'value', value: undefined }));
+      dependencies.push(known);
+    }
+    // Parameters from `length` on have defaults. Without metadata they are invisible, so with it they are not missed.
+    else if (index < length)
+      dependencies.push(described({ kind: 'undeclared', emitted: emitted.slice(index, index + 1) }));
+  }
+  return dependencies;
 }
 
 /** Compilers disagree on which built-in stands for an interface, a union or an enum, so no built-in is a key. */
 export function isUsersClass(type: unknown): boolean {
-  return isClass(type) && (globalThis as Record<string, unknown>)[type.name] !== type;
+  return isClass(type) && (globalThis as Record<string, unknown>)[Reflect.get(type, 'name')] !== type;
 }
 
 /** The hook methods of a lineage. One that is overridden and decorated again is listed once. */
@@ -116,6 +117,19 @@ export function applyDecorators(model: ComponentModel, lineage: readonly Ancesto
   for (const { type, record } of lineage) {
     record.decorations?.forEach(({ option, member }) => option(model, { member, declaredBy: type }));
   }
+}
+
+/**
+ * Whether calling its constructor is all there is to a class: Barbican's decorators stand on nothing but constructor
+ * parameters, in it and in its ancestors. It is for a facility that may construct such a class itself.
+ *
+ * @example
+ * ```ts
+ * isPlainClass(class Clock {}); // true
+ * ```
+ */
+export function isPlainClass(type: Class): boolean {
+  return lineageOf(type).every((ancestor) => isPlain(ancestor) && !ancestor.record.identity);
 }
 
 function isPlain({ record }: Ancestor): boolean {

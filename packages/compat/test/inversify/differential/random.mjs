@@ -136,7 +136,10 @@ function interpreterFor(dialect, log) {
       return typeof result === 'function' ? [result, result()] : result;
     },
   };
-  return (step) => steps[step.does](containers[step.on], step);
+  return (step) => {
+    if (step.exposes) void containers[step.on].barbican;
+    return steps[step.does](containers[step.on], step);
+  };
 }
 
 /** Each step's outcome, with what was constructed and which hooks ran. The versions do these in different orders. */

@@ -1,12 +1,13 @@
+// A call that Barbican plans and runs, with the errors that tsyringe would throw.
+
 import { BarbicanError, type Class, type Key } from '@barbican/core';
-import { Bindings, dependencyFor, type Resolution } from '../common';
-import { Delayed } from './delay';
-import { Entry, type Table } from './entry';
+import { Bindings, dependencyFor, UnboundHere, type Resolution } from '../common';
+import { Entry, isAnyDisposed, refuses, type Table } from './entry';
 import { cannotInject, disposed, noConstructor, noTypeInfo, unregistered } from './errors';
 import { isConstructible, NO_TOKEN, one, type Wanted } from './metadata';
 import { stepsOf } from './walk';
 
-/** A call that has not returned yet. */
+/** A planned call that has not returned yet. */
 export interface Call {
   readonly table: Table;
   readonly wanted: Wanted;
@@ -26,8 +27,7 @@ export function blame(error: unknown, key: Key): unknown {
 }
 
 /** @param within - an earlier call, whose resolution-scoped instances this one shares. */
-export function resolve(table: Table, wanted: Wanted, within?: Resolution): unknown {
-  if (wanted.key === NO_TOKEN && wanted.token instanceof Delayed) return proxyFor(table, wanted, within);
+export function resolveByPlan(table: Table, wanted: Wanted, within?: Resolution): unknown {
   if (wanted.many) table.applyRules();
   const outer = calls.innermost;
   calls.innermost = { table, wanted, outer };
@@ -44,14 +44,6 @@ export function resolve(table: Table, wanted: Wanted, within?: Resolution): unkn
     calls.innermost = outer;
   }
 }
-
-function proxyFor(table: Table, wanted: Wanted, within: Resolution | undefined): unknown {
-  const proxy = (wanted.token as Delayed).createProxy((type) => resolve(table, one(type), within), isResolving);
-  return wanted.many ? [proxy] : proxy;
-}
-
-const isAnyDisposed = (table: Table | undefined): boolean =>
-  table !== undefined && (table.owner.isDisposed || isAnyDisposed(table.parent));
 
 const isPlanningFault = (error: unknown): boolean =>
   error instanceof BarbicanError && (error.code === 'NOT_REGISTERED' || error.code === 'MISSING_METADATA');
@@ -72,7 +64,7 @@ function resolveUntilFault(table: Table, wanted: Wanted, within: Resolution | un
       try {
         const fault = faultOf(own, each);
         if (fault) throw fault;
-        return resolve(own, one(each.token), resolution);
+        return resolveByPlan(own, one(each.token), resolution);
       } catch (error) {
         throw blame(error, each.key);
       }
@@ -89,7 +81,7 @@ function resolveUntilFault(table: Table, wanted: Wanted, within: Resolution | un
 /** What tsyringe throws as soon as it looks for `wanted`. */
 function faultOf(table: Table, { key, token, optional, many }: Wanted): Error | undefined {
   for (let each: Table | undefined = table; each; each = each.parent) {
-    if (each.owner.isDisposed) return disposed();
+    if (refuses(each, key)) return disposed();
     if (each.hasNative(key)) return undefined;
     const entries = each.own(key);
     if (entries.length === 0) continue;
@@ -108,11 +100,12 @@ function faultOf(table: Table, { key, token, optional, many }: Wanted): Error | 
 function explain(thrown: unknown, table: Table, wanted: Wanted): unknown {
   if (!(thrown instanceof BarbicanError) || thrown.code !== 'ACTIVATION_FAILED') return thrown;
   let error = thrown.cause;
-  const key = blamed.get(error as object);
+  const key = error instanceof UnboundHere ? error.key : blamed.get(error as object);
   blamed.delete(error as object);
   const step = stepsOf(table, wanted).find((each) =>
     key ? each.wanted.key === key : each.label === thrown.path.at(-1),
   );
+  if (step && error instanceof UnboundHere) error = faultOf(table, step.wanted) ?? error;
   for (let trail = step?.trail; trail; trail = trail.consumer) error = cannotInject(trail.type, trail.position, error);
   return error;
 }
