@@ -1,4 +1,4 @@
-import { token, type Class, type Dependency, type Key } from '@barbican/core';
+import { token, type Dependency, type Key } from '@barbican/core';
 import { isClass, type Lifetime, type Provider as Source } from '../common';
 import { Delayed } from './delay';
 import { emulatedDependency } from './dependencies';

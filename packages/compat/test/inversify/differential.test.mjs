@@ -30,9 +30,11 @@ function agreedIn([first, ...others]) {
   return split < 0 ? first : first.slice(0, split);
 }
 
-/** The two differences that the manual lists. Both concern a call that fails on the original, and end the comparison. */
+/** The differences that the manual lists. All concern a call that fails on the original, and end the comparison. */
 async function isListed(steps, dialect, expected, actual) {
   if (expected.threw !== true) return false;
+  // A key that only children bind is missed when the call reaches it.
+  if (actual.needsChild) return true;
   // A call that fails may have built less.
   if (actual.threw === true) return actual.log.every((entry) => expected.log.includes(entry));
   // A singleton that exists is given out, though it could not be built again. Without the earlier calls, none exists.

@@ -102,6 +102,7 @@ export async function outcomeOf(step, describe) {
   try {
     return { gave: describe(await step()) };
   } catch (error) {
+    if (/Ask a child that binds it/.test(error.message)) return { threw: true, needsChild: true };
     return { threw: error instanceof Deliberate ? error.message : true };
   }
 }
