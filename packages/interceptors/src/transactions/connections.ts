@@ -77,7 +77,8 @@ export class Connections {
       const end = (): boolean => !isOver && (clearTimeout(timer), stopListening(), (isOver = true));
       const succeed = (): void => void (end() && resolve(resultFor(session!)));
       const fail = (error: unknown): void => void (end() && (reject(error), session?.release(true)));
-      const timer = setTimeout(() => fail(acquireTimeout(name, acquireTimeoutMs)), acquireTimeoutMs);
+      const timeOut = (): void => fail(acquireTimeout(name, acquireTimeoutMs));
+      let timer = setTimeout(timeOut, acquireTimeoutMs);
       const stopListening = onAbort(signals, fail);
 
       promised(() => driver.connect(mode)).then((arrived) => {
@@ -85,8 +86,9 @@ export class Connections {
         if (isOver) return arrived.release(false);
         session = arrived;
         if (!mode) return succeed();
-        // Under jsdom, a timer is a number.
-        timer.refresh?.();
+        // Not `refresh()`: under jsdom, a timer is a number.
+        clearTimeout(timer);
+        timer = setTimeout(timeOut, acquireTimeoutMs);
         promised(() => arrived.begin(mode)).then(succeed, fail);
       }, fail);
     });

@@ -177,6 +177,24 @@ describe('transactions()', () => {
     expect(entries).toEqual(['begin', 'flush', 'commit', 'pool ended']);
   });
 
+  it('gives connecting and beginning a time limit each, where a timer is a number as under jsdom', async () => {
+    const { driver, entries } = journal();
+    const elapse = stopClock();
+    const { setTimeout } = globalThis;
+    const pause = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
+    globalThis.setTimeout = ((callback, ms) => Number(setTimeout(callback, ms))) as never;
+    const connect = () => pause(80).then(async () => ({ ...(await driver.connect()), begin: () => pause(80) }));
+    const container = new Container();
+    container.install(transactions({ connection: Db, driver: { ...driver, connect }, acquireTimeoutMs: 100 }));
+    try {
+      const call = container.resolve(TransactionManager).run(() => 'done');
+      await Promise.all([expect(call).resolves.toBe('done'), elapse(80).then(() => elapse(80))]);
+    } finally {
+      globalThis.setTimeout = setTimeout;
+    }
+    expect(entries).toEqual(['commit']);
+  });
+
   it('does not run a call whose connection arrives after disposal', async () => {
     const { driver, entries } = journal();
     const elapse = stopClock();
