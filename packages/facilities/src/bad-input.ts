@@ -51,6 +51,12 @@ export function checkDuration(given: unknown, option: string, call: string, inva
   );
 }
 
+/** Refuses an option that is not a function. `shape` shows what to pass. */
+export function checkCallback(given: unknown, option: string, call: string, shape: string): void {
+  if (typeof given !== 'function')
+    throw invalidArgument(`${call}() got ${kindOf(given)} for ${option}.`, `Pass ${shape}.`);
+}
+
 /** The error for a component that is not a singleton, though it is what `role` says. */
 export function singletonError(
   { label, lifestyle }: ComponentInfo,

@@ -1,7 +1,7 @@
 import { constants } from 'node:os';
 import { isatty } from 'node:tty';
 import { BarbicanError, type Container } from '@barbican/core';
-import { checkDuration, invalidArgument, kindOf } from '../bad-input';
+import { checkCallback, checkDuration, invalidArgument } from '../bad-input';
 import { combine } from '../failures';
 import { AbortError, answers, LONGEST_DELAY, TimeoutError, within } from '../startables/deadline';
 import { ContainerHost } from '../startables/host';
@@ -45,9 +45,7 @@ export async function run(container: Container, options: RunOptions = {}): Promi
   const { timeoutMs, signal } = settingsOf('run', container, options, ['deadlineMs', 'onStarted']);
   const { deadlineMs, onStarted = () => {} } = options;
   checkDuration(deadlineMs, 'deadlineMs', 'run', invalidArgument);
-  if (typeof onStarted !== 'function') {
-    throw invalidArgument(`run() got ${kindOf(onStarted)} for onStarted.`, 'Pass a function.');
-  }
+  checkCallback(onStarted, 'onStarted', 'run', 'a function');
 
   const errors: unknown[] = [];
   let supervisor: Supervisor | undefined;

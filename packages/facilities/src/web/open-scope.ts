@@ -1,6 +1,13 @@
 import { BarbicanError, Component, token } from '@barbican/core';
 import type { Container, Scope, Token } from '@barbican/core';
-import { checkContainer, checkOptions, invalidArgument, invalidRegistration, kindOf } from '../bad-input';
+import {
+  checkCallback,
+  checkContainer,
+  checkOptions,
+  invalidArgument,
+  invalidRegistration,
+  kindOf,
+} from '../bad-input';
 import type { Usage } from '../startables/usage';
 import { RequestScope, type Report } from './request-scope';
 
@@ -39,9 +46,7 @@ export function scopeOpener<Request extends object>(
   checkContainer(container, 'requestScope');
   checkOptions(options, ['onError'], 'requestScope', invalidArgument);
   const { onError = log } = options;
-  if (typeof onError !== 'function') {
-    throw invalidArgument(`requestScope() got ${kindOf(onError)} for onError.`, 'Pass (error, request) => { … }.');
-  }
+  checkCallback(onError, 'onError', 'requestScope', '(error, request) => { … }');
   supplyByScope(container, key);
   withScopes.add(container);
   for (let above = container.parent; above; above = above.parent) aboveScopes.add(above);
