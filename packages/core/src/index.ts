@@ -64,6 +64,7 @@ export type {
   Source,
   Wrapper,
 } from './model/component';
+export { markExternallyOwned } from './ownership/marks';
 export { Classes, type Registrable } from './registration/classes';
 export type { Check, ContainerEvents, DependencyResolver, Loader, Miss, Selector } from './registration/extensions';
 export { exactly } from './registration/model';

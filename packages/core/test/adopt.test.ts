@@ -6,6 +6,7 @@ import {
   Inject,
   Injectable,
   isPlainClass,
+  markExternallyOwned,
   OnDestroy,
   OnInit,
   token,
@@ -41,15 +42,17 @@ describe('adopt', () => {
     expect(codesOf(container.diagnose().errors)).toEqual(['NOT_REGISTERED']);
   });
 
-  it('has the instance disposed after its later consumers, unless it is externally owned', async () => {
+  it('never disposes the instance, even if a factory hands it on', async () => {
     const log = [];
-    const [Pool, Cache, Orders] = classes('Pool Cache Orders', log);
-    const container = new Container().register(wire(Orders, [Pool, Cache]), wire(Pool), wire(Cache).externallyOwned());
-    give(container, Pool, new Pool());
-    give(container, Cache, new Cache());
+    const [Pool, Orders] = classes('Pool Orders', log);
+    const Same = token('Same');
+    const container = new Container().register(wire(Orders, [Pool, Same]), wire(Pool));
+    const pool = new Pool();
+    container.register(Component.for(Same).usingFactory(() => pool));
+    give(container, Pool, pool);
     container.resolve(Orders);
     await container.dispose();
-    expect(ends(log)).toEqual(['Orders', 'Pool']);
+    expect(ends(log)).toEqual(['Orders']);
   });
 
   it('refuses a later change, as for any singleton that has been resolved', () => {
@@ -57,7 +60,7 @@ describe('adopt', () => {
     const container = new Container().register(wire(Pool));
     give(container, Pool, new Pool());
     expect(() => container.replace(wire(Pool))).toThrow('Pool has already been resolved');
-    expect(() => give(container, Pool, new Pool())).toThrow('Pool has already been resolved');
+    expect(() => give(container, Pool, new Pool())).toThrow('Pool has an instance already');
   });
 
   it('refuses what cannot take an instance', async () => {
@@ -67,7 +70,9 @@ describe('adopt', () => {
     const container = new Container().register(wire(Pool), wire(Page, [], 'transient'), slow);
     const [pool] = container.components();
     const pending = container.resolveAsync(Slow);
-    expect(() => give(container, Slow, 2)).toThrow('already been resolved');
+    expect(() => give(container, Slow, 2)).toThrow('has an instance already');
+    expect(() => give(new Container().register(Component.for(Slow).instance(1)), Slow, 2)).toThrow('has an instance');
+    expect(() => adopt(container, pool)).toThrow('no instance for it');
     expect(() => give(container, Page, {})).toThrow("not one of this container's own singletons");
     expect(() => give(container.createChild(), Pool, {})).toThrow("not one of this container's own singletons");
     expect(() => adopt(container, Pool, {})).toThrow('not a component');
@@ -78,6 +83,21 @@ describe('adopt', () => {
   });
 });
 
+it('markExternallyOwned keeps a factory from taking an object over, and does not read it', async () => {
+  const [Mine, Theirs] = [token('Mine'), token('Theirs')];
+  const [mine, theirs] = [{ dispose: jest.fn() }, { dispose: jest.fn() }];
+  const { proxy, revoke } = Proxy.revocable({}, {});
+  revoke();
+  [mine, proxy, 'text', undefined].forEach(markExternallyOwned);
+  const container = new Container().register(
+    Component.for(Mine).usingFactory(() => mine),
+    Component.for(Theirs).usingFactory(() => theirs),
+  );
+  await container.warmUp();
+  await container.dispose();
+  expect([mine, theirs].map(({ dispose }) => dispose.mock.calls.length)).toEqual([0, 1]);
+});
+
 describe('isPlainClass', () => {
   const Key = token('Key');
 
@@ -86,6 +106,10 @@ describe('isPlainClass', () => {
       constructor(@Inject(Key) readonly key) {}
     }
     expect([class {}, Map, Page, class extends Page {}].map(isPlainClass)).toEqual([true, true, true, true]);
+  });
+
+  it('does not hold for what is no class', () => {
+    expect([undefined, {}, Key].map(isPlainClass)).toEqual([false, false, false]);
   });
 
   it.each([

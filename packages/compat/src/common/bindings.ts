@@ -119,8 +119,8 @@ export class Bindings<Owner = unknown> {
     this.outdate(binding);
   }
 
-  /** Drops the instance of one of its bindings, or puts `instance` in its place. Nothing is disposed. */
-  forget(binding: Binding, instance?: Instance): void {
+  /** Replaces the instance of one of its bindings, or leaves it with none. Nothing is disposed. */
+  setInstance(binding: Binding, instance: Instance | undefined): void {
     this.slots?.delete(binding);
     if (!instance && !this.isBuilt(binding)) return;
     binding.slot = undefined;

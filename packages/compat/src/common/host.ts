@@ -6,7 +6,7 @@ import { registrationOf } from './components';
 import { outcomeOf, type Outcome } from './lifetimes';
 import { core, emulated, Realm } from './realm';
 import { labelOf, NAME, requestsOf, type Tag } from './requests';
-import { ambient, Resolution } from './resolution';
+import { ambient, inspecting, Resolution } from './resolution';
 import { Views } from './views';
 import { warningsAbout, type Warning } from './warnings';
 
@@ -76,7 +76,7 @@ export class Host extends Realm {
   /** Brings the container in step with its bindings. */
   sync(): void {
     this.parent?.sync();
-    if (this.isStale) this.catchUp();
+    if (this.isStale) inspecting(() => this.catchUp());
     else if (this.views.isFull && !ambient.current) this.views.clear();
   }
 

@@ -5,6 +5,6 @@ export { blueprintOf, classOf, isOptional } from './components';
 export { isClass, keyOf, unsupported } from './keys';
 export { slotWith } from './lifetimes';
 export { dependencyFor, NAME, requestsIn, requestsOf, type Request, type Tag } from './requests';
-export { currentResolution, Resolution } from './resolution';
+export { currentResolution, inspecting, isInspecting, Resolution, underway } from './resolution';
 export type { Rules } from './rules';
 export { andThen, inTurn, isThenable } from './waiting';

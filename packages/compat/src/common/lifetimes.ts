@@ -2,6 +2,7 @@ import {
   BarbicanError,
   Component,
   Container,
+  dependencyName,
   token,
   type Dependency,
   type Lifestyle,
@@ -11,20 +12,34 @@ import {
 } from '@barbican/core';
 import type { Binding, Instance } from './binding';
 import type { Site } from './components';
+import { inspecting, underway } from './resolution';
 
 /**
  * The lifestyle of a binding's component. Where several components stand for one binding, or one for many, the slot is
  * kept outside the component. Whichever component finds it empty fills it, with its own dependencies.
  */
 export function lifestyleOf(binding: Binding, site: Site): LifestyleName | Lifestyle {
-  if (binding.isSingleton) return site.isHome && !binding.isLent && !binding.slot ? 'singleton' : singleton(site);
+  if (binding.isSingleton) {
+    const isAlone = site.isHome && !binding.isLent && !binding.slot && !underway.includes(binding);
+    return isAlone ? 'singleton' : singleton(site);
+  }
   return binding.lifetime === 'transient' ? 'transient' : shared(site, binding.lifetime === 'container');
 }
 
 /** A container lists what it holds for good, so it holds nothing for the children that share it. */
 function singleton(site: Site): Lifestyle {
-  const pick = (request: SlotRequest): Slot => (site.binding(site.resolution()).slot ??= request.newSlot());
+  const pick = (request: SlotRequest): Slot => {
+    const binding = site.binding(site.resolution());
+    if (underway.includes(binding)) throw neededWhileUnderway(binding);
+    return (binding.slot ??= request.newSlot());
+  };
   return { name: 'singleton', heldBy: site.isHome ? 'container' : 'graph', manage: () => pick };
+}
+
+function neededWhileUnderway(binding: Binding): BarbicanError {
+  const path = [...underway.slice(underway.indexOf(binding)), binding].map(({ key }) => dependencyName(key));
+  const message = `the singleton ${path[0]} is needed while it is being built.\n  ${path.join(' → ')}\n  Resolve it after its constructor has returned.`;
+  return new BarbicanError('CYCLE', message, { path });
 }
 
 function shared(site: Site, perContainer: boolean): Lifestyle {
@@ -59,10 +74,10 @@ export function outcomeIn(slot: Slot): Outcome {
   return slot.occupied ? share({ slot }) : undefined;
 }
 
-/** A slot for an instance that was built without Barbican. No container will dispose that instance. */
+/** A slot for an instance that was built without Barbican. */
 export function slotWith(value: unknown): Slot {
   const access: Access = { value };
-  share(access);
+  inspecting(() => share(access));
   return access.slot!;
 }
 

@@ -22,3 +22,20 @@ export const ambient = { current: undefined as Resolution | undefined };
 
 /** The call that is being served now. There is none when Barbican's own container was asked. */
 export const currentResolution = (): Resolution | undefined => ambient.current;
+
+/** The bindings whose instances are being made without Barbican, outermost first. */
+export const underway: Binding[] = [];
+
+let inspections = 0;
+
+/** Runs the container's own look at a value. A lazy proxy must not take that for its first use. */
+export function inspecting<T>(look: () => T): T {
+  inspections++;
+  try {
+    return look();
+  } finally {
+    inspections--;
+  }
+}
+
+export const isInspecting = (): boolean => inspections > 0;

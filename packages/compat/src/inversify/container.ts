@@ -66,7 +66,7 @@ export class Container extends Getters {
       for (const binding of kernel.all()) {
         const copy = binding.copy();
         merged._kernel.add(copy);
-        merged._kernel.bindings.forget(copy, kernel.builtInstanceOf(binding));
+        merged._kernel.bindings.setInstance(copy, kernel.builtInstanceOf(binding));
       }
     }
     return merged;

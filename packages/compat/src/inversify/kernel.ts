@@ -198,7 +198,7 @@ export class Kernel {
     for (const [binding, instance] of snapshot.bindings) {
       if (changed.has(binding.key)) this.bindings.add(binding);
       const isKept = instance && !changed.has(binding.key) && this.builtInstanceOf(binding)?.value === instance.value;
-      if (!isKept) this.bindings.forget(binding, instance);
+      if (!isKept) this.bindings.setInstance(binding, instance);
     }
   }
 

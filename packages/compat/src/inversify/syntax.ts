@@ -224,7 +224,7 @@ export class BindingSyntax {
 
   private in(lifetime: Lifetime): this {
     const { binding } = this;
-    if (lifetime !== 'singleton' && binding.provider.kind !== 'value') binding.home?.forget(binding);
+    if (lifetime !== 'singleton' && binding.provider.kind !== 'value') binding.home?.setInstance(binding, undefined);
     binding.lifetime = lifetime;
     return this.edited();
   }

@@ -27,8 +27,7 @@ class EmulatedContainer implements Owner {
   readonly bindings: Table;
   isDisposed = false;
   callbacks: Callbacks | undefined = undefined;
-  disposables: Set<Disposable> | undefined = undefined;
-  unchecked: Entry[] | undefined = undefined;
+  private disposables: Set<Disposable> | undefined = undefined;
   /** The tokens that have a container-scoped registration. */
   private scopedKeys: Set<Key> | undefined = undefined;
 
@@ -93,7 +92,7 @@ class EmulatedContainer implements Owner {
     for (const entry of table.all() as Entry[]) if (!entry.isMoved) table.remove(entry);
     table.host?.dropImplicits();
     if (!table.parent) implicits.clear();
-    table.boundBelow = this.callbacks = this.scopedKeys = this.unchecked = undefined;
+    table.boundBelow = this.callbacks = this.scopedKeys = undefined;
   }
 
   clearInstances(): void {
@@ -101,7 +100,7 @@ class EmulatedContainer implements Owner {
     for (const entry of table.all() as Entry[]) {
       const holder = entry.shared ?? entry;
       if (entry.provider.kind === 'value') table.remove(entry);
-      else if (!entry.isMoved) holder.home!.forget(holder);
+      else if (!entry.isMoved) holder.home!.setInstance(holder, undefined);
     }
   }
 

@@ -1,3 +1,4 @@
+import { isInspecting } from '../common';
 import type { constructor, DelayedConstructor } from './types';
 
 type Trap = (target: object, ...args: unknown[]) => unknown;
@@ -24,7 +25,9 @@ export class Delayed<T = unknown> implements DelayedConstructor<T> {
     const handler: Record<string, Trap> = {};
     for (const trap of TRAPS) handler[trap] = (_standIn, ...args) => (Reflect[trap] as Trap)(real(), ...args);
     handler.getPrototypeOf = () =>
-      !instance && isBeingInjected() ? (this.peek()?.prototype ?? null) : Object.getPrototypeOf(real());
+      !instance && (isInspecting() || isBeingInjected())
+        ? (this.peek()?.prototype ?? null)
+        : Object.getPrototypeOf(real());
     return new Proxy({}, handler) as T;
   }
 

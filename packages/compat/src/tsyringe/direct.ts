@@ -2,18 +2,19 @@
 // served straight from the registrations, in tsyringe's own order, until there is a reason to give those to Barbican.
 // That may happen in the middle of a call, whose remaining requests are then planned one by one.
 
-import { BarbicanError, isPlainClass, type Class } from '@barbican/core';
-import { classOf, isClass, Resolution, slotWith, type Instance } from '../common';
+import { markExternallyOwned, type Class, type Key } from '@barbican/core';
+import { isClass, Resolution, slotWith, underway } from '../common';
 import { Delayed } from './delay';
 import { disposerOf } from './disposables';
-import { implicitEntry, isAnyDisposed, refuses, type Entry, type Owner, type Table } from './entry';
+import { implicitEntry, isAnyDisposed, refuses, type Entry, type Table } from './entry';
 import { cannotInject, disposed, unregistered } from './errors';
-import { argumentFor, isConstructible, NO_TOKEN, one, parametersOf, type Parameter, type Wanted } from './metadata';
-import { isResolving, resolveByPlan } from './planned';
+import { argumentFor, NO_TOKEN, one, parametersOf, type Parameter, type Wanted } from './metadata';
+import { hasDecoratedClass, isPlain, noteClass } from './plain';
+import { isResolving, isWiringError, resolveByPlan } from './planned';
 import { isNormalToken } from './providers';
 import type { Disposable, InjectionToken } from './types';
 
-/** After this many instances, plans are worth their cost. It is about as long as planning a few hundred classes takes. */
+/** After this many instances, plans are worth their cost. */
 const HOT = 50_000;
 
 const NONE: readonly never[] = [];
@@ -25,7 +26,7 @@ let made = 0;
 const asked: Table[] = [];
 
 /** The classes that were constructed without a registration. `verify()` checks them too. */
-export const implicits = new Map<Class, readonly [Entry]>();
+export const implicits = new Map<Class, Entry>();
 
 /** @param within - an earlier call, whose resolution-scoped instances this one shares. */
 export function resolve(table: Table, wanted: Wanted, within?: Resolution): unknown {
@@ -39,8 +40,8 @@ export function resolve(table: Table, wanted: Wanted, within?: Resolution): unkn
 }
 
 /** A plan would not see what its own call registers, so an application that keeps doing that never gets hot. */
-export function noteRegistration(table: Table, entry: Entry): void {
-  (table.owner.unchecked ??= []).push(entry);
+export function noteRegistration(table: Table, { provider }: Entry): void {
+  if (provider.kind === 'class') noteClass(provider.type);
   if (!table.parent || asked.some((each) => each.isWithin(table))) made = 0;
 }
 
@@ -54,76 +55,61 @@ function resolveElsewhere(table: Table, wanted: Wanted, within: Resolution | und
 
 function request(wanted: Wanted, resolution: Resolution): unknown {
   const table = resolution.bindings as Table;
-  const entries = entriesFor(table, wanted);
-  if (!entries) return resolveElsewhere(table, wanted, resolution);
+  if (table.root.host || hasDecoratedClass()) return resolveElsewhere(table, wanted, resolution);
   const { key, many } = wanted;
-  if (entries === NONE) {
+  const entries = entriesFor(table, key);
+  const last = entries[entries.length - 1];
+  // Most requests at the start are for a singleton that exists.
+  if (last?.settled && !many && !table.owner.callbacks) return last.settled.value;
+  if (!last && isNormalToken(wanted.token as InjectionToken)) {
     if (wanted.optional) return many ? [] : undefined;
     throw unregistered(wanted.token as string);
   }
+  if (!last || !(many ? entries.every(canServe) : canServe(last))) return resolveElsewhere(table, wanted, resolution);
+
   const { owner } = table;
-  owner.callbacks?.run('before', key, many ? 'All' : 'Single');
-  const result = many ? instancesOf(entries, resolution) : instanceOf(entries[entries.length - 1]!, resolution);
-  owner.callbacks?.run('after', key, result, many ? 'All' : 'Single');
+  // What a callback registers comes too late for this request.
+  const list = many ? entries.slice() : undefined;
+  owner.callbacks?.run('before', key, list ? 'All' : 'Single');
+  const result = list ? instancesOf(list, resolution) : instanceOf(last, resolution);
+  owner.callbacks?.run('after', key, result, list ? 'All' : 'Single');
   return result;
 }
 
-/**
- * The registrations that a request sees, or nothing if it takes Barbican to serve it: for one of its decorators or
- * tokens, for a class that tsyringe cannot read, or to report a cycle.
- */
-function entriesFor(table: Table, wanted: Wanted): readonly Entry[] | undefined {
-  if (table.root.host) return undefined;
-  let entries: readonly Entry[] = NONE;
-  for (let each: Table | undefined = table; each && entries.length === 0; each = each.parent) {
-    const { owner } = each;
-    if (refuses(each, wanted.key)) throw disposed();
-    if (owner.unchecked && !hasOnlyPlainEntries(owner)) return undefined;
-    entries = each.own(wanted.key) as readonly Entry[];
+/** The registrations of the nearest container that has any for a token or, for a class, one that stands in. */
+function entriesFor(table: Table, key: Key): readonly Entry[] {
+  for (let each: Table | undefined = table; each; each = each.parent) {
+    if (refuses(each, key)) throw disposed();
+    const entries = each.own(key) as readonly Entry[];
+    if (entries.length > 0) return entries;
   }
-  const found = entries.length > 0 ? entries : implicitEntriesFor(wanted);
-  return (wanted.many ? found?.some(isUnderway) : found?.[found.length - 1]?.isUnderway) ? undefined : found;
+  if (!isClass(key)) return NONE;
+  if (!implicits.has(key)) implicits.set(key, implicitEntry(key));
+  return [implicits.get(key)!];
 }
 
-const isUnderway = (entry: Entry): boolean => entry.isUnderway;
+/** An entry that is needed again before it is made may be in a cycle, which Barbican finds and reports. */
+const canServe = (entry: Entry): boolean => !!entry.settled || (!underway.includes(entry) && isPlain(entry));
 
-function implicitEntriesFor({ key, token }: Wanted): readonly Entry[] | undefined {
-  if (!isClass(key)) return isNormalToken(token as InjectionToken) ? NONE : undefined;
-  if (!implicits.has(key) && isPlainType(key)) implicits.set(key, [implicitEntry(key)]);
-  return implicits.get(key);
-}
-
-function hasOnlyPlainEntries(owner: Owner): boolean {
-  if (owner.unchecked!.every(isPlainEntry)) owner.unchecked = undefined;
-  return !owner.unchecked;
-}
-
-const isPlainType = (type: Class): boolean => !!parametersOf(type) && isConstructible(type) && isPlainClass(type);
-
-/** A value has the decorators of its class, and what a factory makes has those of its token. */
-function isPlainEntry({ key, provider }: Entry): boolean {
-  if (provider.kind === 'class') return isPlainType(provider.type);
-  const type = provider.kind === 'value' ? classOf(provider.value) : key;
-  return typeof type !== 'function' || isPlainClass(type as Class);
-}
-
-/** Barbican may take over in the middle of a list, and build one of its later singletons. */
 function instancesOf(entries: readonly Entry[], resolution: Resolution): unknown[] {
-  return entries.map((entry) => {
-    const built = entry.isSingleton && (entry.home?.instanceOf(entry) as Instance | undefined);
-    return built ? built.value : instanceOf(entry, resolution);
-  });
+  return entries.map((entry) => instanceOf(entry, resolution));
 }
 
 function instanceOf(entry: Entry, resolution: Resolution): unknown {
+  if ((resolution.bindings as Table).owner.isDisposed) throw disposed();
   if (entry.settled) return entry.settled.value;
-  const { lifetime } = entry;
-  if (lifetime === 'resolution') return sharedInCall(entry, resolution);
+  if (entry.lifetime === 'transient') return make(entry, resolution);
+  return entry.lifetime === 'singleton' ? singletonOf(entry, resolution) : sharedInCall(entry, resolution);
+}
+
+function singletonOf(entry: Entry, resolution: Resolution): unknown {
+  // Barbican may have taken over since the entry was looked up, and built it.
+  const built = entry.home?.instanceOf(entry);
+  if (built && !(built instanceof Promise)) return built.value;
   const value = make(entry, resolution);
-  if (lifetime === 'transient') return value;
   // A child that was made in the meantime has had the singleton moved.
   const holder = entry.shared ?? entry;
-  holder.home?.forget(holder, { value, isDirect: true });
+  holder.home?.setInstance(holder, { value, isDirect: true });
   return value;
 }
 
@@ -138,15 +124,21 @@ function sharedInCall(entry: Entry, resolution: Resolution): unknown {
 
 function make(entry: Entry, resolution: Resolution): unknown {
   const { provider } = entry;
+  let instance: unknown;
   made++;
-  entry.isUnderway = true;
+  underway.push(entry);
   try {
-    if (provider.kind === 'class') return construct(provider.type, resolution);
-    if (provider.kind === 'value') return provider.value;
-    return provider.kind === 'factory' ? provider.create(resolution) : request(entry.target!, resolution);
+    if (provider.kind === 'class') instance = construct(provider.type, resolution);
+    else if (provider.kind === 'value') instance = provider.value;
+    else instance = provider.kind === 'factory' ? provider.create(resolution) : request(entry.target!, resolution);
   } finally {
-    entry.isUnderway = false;
+    underway.pop();
+    // It was registered as something that must not be built yet.
+    if (entry.component && entry.isSingleton) entry.home?.changed(entry);
   }
+  // A native factory may hand it on later. A singleton of the global container is marked when its component adopts it.
+  if (provider.kind !== 'class' || entry.lifetime !== 'singleton' || entry.home?.parent) markExternallyOwned(instance);
+  return instance;
 }
 
 function construct(type: Class, resolution: Resolution): unknown {
@@ -155,11 +147,12 @@ function construct(type: Class, resolution: Resolution): unknown {
   try {
     while (args.length < parameters.length) args.push(argumentOf(parameters[args.length], resolution));
   } catch (error) {
-    // Barbican's errors have a code that callers look at, and a path of their own.
-    throw error instanceof BarbicanError ? error : cannotInject(type, args.length, error);
+    throw isWiringError(error) ? error : cannotInject(type, args.length, error);
   }
   const instance = new type(...args) as Disposable;
-  if (disposerOf(instance)) (resolution.bindings as Table).owner.track(instance);
+  if (!disposerOf(instance)) return instance;
+  markExternallyOwned(instance);
+  (resolution.bindings as Table).owner.track(instance);
   return instance;
 }
 

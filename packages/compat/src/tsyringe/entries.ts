@@ -89,8 +89,8 @@ function share(entry: Entry): void {
   const shared = new Entry(token(entry.key.name), entry.provider, 'singleton', entry.target);
   shared.isMoved = true;
   table.add(shared);
-  if (instance && !(instance instanceof Promise)) table.forget(shared, instance);
-  table.forget(entry);
+  if (instance && !(instance instanceof Promise)) table.setInstance(shared, instance);
+  table.setInstance(entry, undefined);
   entry.shared = shared;
   entry.target = one(shared.key);
   entry.provider = { kind: 'alias', target: shared.key };

@@ -12,8 +12,6 @@ export class Entry extends Binding {
   shared: Entry | undefined = undefined;
   /** Whether it is such a singleton. Children still list it after its own container is reset or disposed. */
   isMoved = false;
-  /** Whether a direct call is making its instance. */
-  isUnderway = false;
 
   /** @param target - what its `useToken` names. */
   constructor(
@@ -34,10 +32,6 @@ export interface Owner extends DependencyContainer {
   readonly bindings: Table;
   readonly isDisposed: boolean;
   readonly callbacks: Callbacks | undefined;
-  /** The instances that it is to dispose. */
-  readonly disposables: ReadonlySet<Disposable> | undefined;
-  /** Its entries that have yet to be checked for Barbican's decorators. A class gets some only after it is registered. */
-  unchecked: Entry[] | undefined;
   /** Notes an instance that it has constructed and is to dispose. */
   track(instance: Disposable): void;
   /** Marks it as disposed, and disposes those instances. */

@@ -5,7 +5,7 @@ import { Bindings, dependencyFor, UnboundHere, type Resolution } from '../common
 import { Entry, isAnyDisposed, refuses, type Table } from './entry';
 import { cannotInject, disposed, noConstructor, noTypeInfo, unregistered } from './errors';
 import { isConstructible, NO_TOKEN, one, type Wanted } from './metadata';
-import { stepsOf } from './walk';
+import { stepsOf, stepTo } from './walk';
 
 /** A planned call that has not returned yet. */
 export interface Call {
@@ -57,7 +57,7 @@ function resolveUntilFault(table: Table, wanted: Wanted, within: Resolution | un
   const own = table.owner.bindings;
   const atRoot = faultOf(own, wanted);
   if (atRoot) throw atRoot;
-  const patched = new Bindings(table.rules, table.owner, own);
+  const patched = new Bindings(table.rules, table.owner);
   for (const { wanted: each } of stepsOf(own, wanted)) {
     if (patched.own(each.key).length > 0 || !faultOf(own, each)) continue;
     const create = (resolution: Resolution): unknown => {
@@ -71,6 +71,8 @@ function resolveUntilFault(table: Table, wanted: Wanted, within: Resolution | un
     };
     patched.add(new Entry(each.key, { kind: 'factory', create }, 'transient'));
   }
+  // Only now, or its ancestors would take the stand-ins for tokens that a child registers.
+  patched.parent = own;
   try {
     return patched.resolve(dependencyFor(wanted), within);
   } catch (error) {
@@ -96,15 +98,23 @@ function faultOf(table: Table, { key, token, optional, many }: Wanted): Error | 
   return optional || key === token ? undefined : unregistered(token as string);
 }
 
+const wiringErrors = new WeakSet<object>();
+
+/** Whether Barbican threw it, and no constructor or factory. It has a path of its own, and a code that callers look at. */
+export const isWiringError = (error: unknown): boolean => wiringErrors.has(error as object);
+
 /** Gives what a constructor or factory threw, wrapped once for each constructor parameter on the way to it. */
 function explain(thrown: unknown, table: Table, wanted: Wanted): unknown {
-  if (!(thrown instanceof BarbicanError) || thrown.code !== 'ACTIVATION_FAILED') return thrown;
-  let error = thrown.cause;
+  if (!(thrown instanceof BarbicanError)) return thrown;
+  let error = thrown.code === 'ACTIVATION_FAILED' ? thrown.cause : thrown;
+  if (error === thrown || (error instanceof BarbicanError && error.code === 'CYCLE')) {
+    wiringErrors.add(error as object);
+    return error;
+  }
   const key = error instanceof UnboundHere ? error.key : blamed.get(error as object);
   blamed.delete(error as object);
-  const step = stepsOf(table, wanted).find((each) =>
-    key ? each.wanted.key === key : each.label === thrown.path.at(-1),
-  );
+  const steps = stepsOf(table, wanted);
+  const step = key ? steps.find((each) => each.wanted.key === key) : stepTo(thrown.path, steps);
   if (step && error instanceof UnboundHere) error = faultOf(table, step.wanted) ?? error;
   for (let trail = step?.trail; trail; trail = trail.consumer) error = cannotInject(trail.type, trail.position, error);
   return error;

@@ -1,6 +1,6 @@
 import { defineDependency, value } from '@barbican/core';
 import type { Class, ComponentOption, Dependency, Wrapper } from '@barbican/core';
-import { isClass, slotWith, type Resolution, type Rules } from '../common';
+import { isClass, type Resolution, type Rules } from '../common';
 import { destroy, disposerOf } from './disposables';
 import { emulatedDependency } from './dependencies';
 import { implicitEntry, type Table } from './entry';
@@ -42,15 +42,11 @@ export const rules: Rules = {
     return defineDependency({ name: key.name, targets: [{ dependency: answer, cycles: true }], create });
   },
 
-  complete({ host }) {
+  exposed(bindings, container) {
+    const { owner, host } = bindings as Table;
+    host!.sync();
     for (const type of implicits.keys()) if (host!.candidates(type).length === 0) host!.implicit(type);
     implicits.clear();
-  },
-
-  exposed(bindings, container) {
-    const { owner } = bindings as Table;
-    // A native factory may hand on one of these, and must not take it for its own.
-    for (const instance of owner.disposables ?? []) slotWith(instance);
     // The hooks run last in, first out. So startables have stopped by now, and Barbican's own components are still there.
     container.beforeDispose(() => owner.disposeInstances());
   },

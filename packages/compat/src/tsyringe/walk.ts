@@ -28,7 +28,7 @@ export function stepsOf(table: Table, root: Wanted): Step[] {
   const seen = new Set<Binding | Key>();
 
   const construct = (type: Class, wanted: Wanted, trail: Trail | undefined): void => {
-    steps.push({ wanted, trail, label: type.name || '(anonymous class)' });
+    steps.push({ wanted, trail, label: labelOf(type) });
     if (seen.has(type)) return;
     seen.add(type);
     parametersOf(type)?.forEach((parameter, position) => {
@@ -58,6 +58,23 @@ export function stepsOf(table: Table, root: Wanted): Step[] {
   visit(root, undefined);
   return steps;
 }
+
+/** The step at the end of a path of Barbican's. Classes may share a name, so the one with most of that path above it wins. */
+export function stepTo(path: readonly string[], steps: readonly Step[]): Step | undefined {
+  const depthOf = ({ label, trail }: Step): number => {
+    let depth = label === path.at(-1) ? 0 : -1;
+    for (let end = path.length - 1; trail && depth >= 0; trail = trail.consumer) {
+      end = path.slice(0, end).lastIndexOf(labelOf(trail.type));
+      depth = end < 0 ? -1 : depth + 1;
+    }
+    return depth;
+  };
+  const depths = steps.map(depthOf);
+  const deepest = depths.reduce((most, depth) => Math.max(most, depth), 0);
+  return steps[depths.indexOf(deepest)];
+}
+
+const labelOf = (type: Class): string => type.name || '(anonymous class)';
 
 /** Whether the nearest container that provides `key` has it from `.barbican`. */
 function isNative(table: Table | undefined, key: Key): boolean {

@@ -50,6 +50,13 @@ describe('verify', () => {
     expect(findings(container)).toEqual([]);
   });
 
+  it('still reports a token that a call has failed on', () => {
+    container.register(Signup, Signup).barbican.diagnose();
+    expect(() => container.resolve(Signup)).toThrow('unregistered');
+    container.registerInstance('other', 1);
+    expect(findings(container)).toEqual(['NOT_REGISTERED Signup Mailer']);
+  });
+
   it('accepts a cycle that delay breaks, and a token with several registrations', () => {
     @injectable()
     class Hen {

@@ -1,4 +1,5 @@
 /** Written programs, which must do the same on tsyringe and on the emulation. */
+import { Container, token } from '@barbican/core';
 import { freshEmulation, handOvers, logsOf, original, type Bench } from './harness';
 
 const tiers = Object.entries({ direct: undefined, ...handOvers });
@@ -199,6 +200,17 @@ describe('failures', () => {
     for (isBroken of [true, false]) for (const token of tokens) note(() => c.resolve(token));
   });
 
+  same('classes that share a name', ({ c, define, note }) => {
+    const Broken = define('Same', [], { onNew: fail('broken') });
+    note(() => c.resolve(define('Same', [define('Other'), define('Same', [Broken])])));
+    note(() => c.resolve(define('Same', [define('Same')], { onNew: fail('outer') })));
+  });
+
+  same("a factory that throws one of Barbican's errors", ({ c, define, note }) => {
+    c.register('foreign', { useFactory: () => new Container().resolve(token('Missing')) });
+    note(() => c.resolve(define('Page', ['foreign'])));
+  });
+
   same('a callback that throws', ({ c, define, note }) => {
     const A = define('A');
     c.afterResolution(A, fail('callback'), { frequency: 'Once' });
@@ -214,6 +226,17 @@ describe('delay', () => {
     log.push('not yet');
     const [b] = early.args;
     note(() => [b instanceof B, b.args[0] === early, 'args' in b, Object.keys(b), (b.more = 1), delete b.more]);
+  });
+
+  same('as a value, or scoped to a resolution, is not built by being looked at', ({ t, c, define, note, log }) => {
+    const Heavy = define('Heavy');
+    const Hen = define('Hen', ['egg', 'heavy'], { decorator: t.singleton() });
+    const Egg = define('Egg', [Hen]);
+    c.registerInstance('heavy', c.resolve(t.delay(() => Heavy)));
+    c.register('egg', { useToken: t.delay(() => Egg) }, { lifecycle: t.Lifecycle.ResolutionScoped });
+    const hen = c.resolve(Hen);
+    log.push('not yet');
+    note(() => hen);
   });
 
   same('as a token, an alias, a class and a list', ({ t, c, define, note, log }) => {

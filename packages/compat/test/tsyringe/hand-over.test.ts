@@ -1,5 +1,6 @@
 /** Calls are served straight from the registrations at first. These are the reasons to plan them, and what must survive. */
 import { Component, Injectable, OnInit, token } from '@barbican/core';
+import { start } from '@barbican/facilities';
 import { Intercept, interceptedBy } from '@barbican/interceptors';
 import { Bench, freshEmulation, isPlanned } from './harness';
 
@@ -97,6 +98,34 @@ describe("Barbican's decorators work though .barbican is never read", () => {
     expect(c.resolve('Time')).toBe(c.resolve(Clock));
   });
 
+  it('when a decorator in between has resolved something', () => {
+    const { t, c, define } = bench;
+    const Router = define('Router');
+    @Intercept(shout)
+    @((_type) => void c.resolve(Router))
+    @t.singleton()
+    class Home {
+      title() {
+        return 'home';
+      }
+    }
+    expect(c.resolve(Home).title()).toBe('home!');
+  });
+
+  it('on a singleton that children share beside a container-scoped registration', () => {
+    const { t, c, define } = bench;
+    c.registerSingleton('Plugin', Greeter);
+    c.register('Plugin', define('Basket'), { lifecycle: t.Lifecycle.ContainerScoped });
+    expect(c.createChildContainer().resolveAll('Plugin')[0].greet()).toBe('hello!');
+  });
+
+  it('on a class that a callback registers, from the next request on', () => {
+    const { c } = bench;
+    c.registerInstance('Greeter', 'stub');
+    c.beforeResolution('Greeter', () => c.registerSingleton('Greeter', Greeter), { frequency: 'Once' });
+    expect([c.resolve('Greeter'), c.resolve('Greeter').greet()]).toEqual(['stub', 'hello!']);
+  });
+
   it('within a call, whose singletons and resolution-scoped instances are built once', () => {
     const { t, c, define, log } = bench;
     const Clock = define('Clock', [], { decorator: t.singleton() });
@@ -129,8 +158,54 @@ describe('a cycle is reported with its path', () => {
   });
 });
 
+describe('a singleton is built once', () => {
+  it('if a callback has it planned and built first', () => {
+    const { t, c, define, log } = bench;
+    const Pool = define('Pool', [], { decorator: t.singleton() });
+    const callback = jest.fn().mockImplementationOnce(() => c.barbican.resolve(Pool));
+    c.beforeResolution(Pool, callback);
+    expect(c.resolve(Pool)).toBe(callback.mock.results[0].value);
+    expect(log).toEqual(['new Pool']);
+  });
+
+  it.each(['the global container', 'a child'])('if its own constructor asks for it, in %s', (where) => {
+    const { c, define, log } = bench;
+    const container = where === 'a child' ? c.createChildContainer() : c;
+    const onNew = () => expect(() => container.resolve(App)).toThrow(expect.objectContaining({ code: 'CYCLE' }));
+    const App = define('App', [], { onNew });
+    expect(container.registerSingleton(App).resolve(App)).toBe(container.resolve(App));
+    expect(log).toEqual(['new App']);
+  });
+
+  it('if its own constructor starts the application', async () => {
+    const { t, c, define, log } = bench;
+    let starting;
+    const App = define('App', [], { decorator: t.singleton(), onNew: () => (starting = start(c.barbican)) });
+    const app = c.resolve(App);
+    await starting;
+    expect(c.barbican.resolve(App)).toBe(app);
+    expect(log).toEqual(['new App']);
+  });
+
+  it('and is an ordinary one after a first try that failed', () => {
+    const { t, c, define } = bench;
+    const onNew = jest.fn().mockImplementationOnce(() => c.barbican.resolve(token('Missing')));
+    const App = define('App', [], { decorator: t.singleton(), onNew });
+    expect(() => c.resolve(App)).toThrow('Missing');
+    expect(c.resolve(App)).toBe(c.resolve(App));
+    expect(c.barbican.isResolved(c.barbican.components(App)[0])).toBe(true);
+  });
+});
+
+it('stops a list when its container is disposed', () => {
+  const { c, define, log } = bench;
+  c.register('Plugin', define('First', [], { onNew: () => c.dispose() })).register('Plugin', define('Second'));
+  expect(() => c.resolveAll('Plugin')).toThrow('has been disposed');
+  expect(log).toEqual(['new First']);
+});
+
 describe('reading .barbican after the start', () => {
-  function start({ t, c, define }: Bench) {
+  function boot({ t, c, define }: Bench) {
     const Clock = define('Clock', ['zone'], { decorator: t.singleton() });
     Clock.prototype.now = () => 'noon';
     const Page = define('Page', [Clock, define('Socket', [], { disposable: true })]);
@@ -143,22 +218,20 @@ describe('reading .barbican after the start', () => {
     const graphOf = ({ c }) => {
       const { components } = c.barbican.describe();
       const labelOf = (id) => components.find((component) => component.id === id).label;
-      return components
-        .map(({ label, lifestyle, dependencies }) =>
-          [label, lifestyle, ...dependencies.flatMap(({ targets }) => targets.map(labelOf))].join(' '),
-        )
-        .sort();
+      return components.map(({ label, lifestyle, dependencies }) =>
+        [label, lifestyle, ...dependencies.flatMap(({ targets }) => targets.map(labelOf))].join(' '),
+      );
     };
     const early = new Bench(freshEmulation());
     void early.c.barbican;
-    for (const each of [early, bench]) start(each);
+    for (const each of [early, bench]) boot(each);
     expect(graphOf(bench)).toEqual(graphOf(early));
     expect(graphOf(bench)).toContain('Clock singleton zone');
   });
 
   it('refuses an interceptor for a singleton that exists, and applies one to a transient', () => {
     const { c } = bench;
-    const { Clock, Page, page } = start(bench);
+    const { Clock, Page, page } = boot(bench);
     const intercepting = (type) => (model) => model.implementation === type && interceptedBy(shout)(model);
     expect(() => c.barbican.contribute(intercepting(Clock))).toThrow('Clock has already been resolved');
     c.barbican.contribute(intercepting(Page));
@@ -168,16 +241,29 @@ describe('reading .barbican after the start', () => {
 
   it('disposes once what a native factory hands on', async () => {
     const { c, log } = bench;
-    const { page } = start(bench);
+    const { page } = boot(bench);
     const Socket = token('Socket');
     c.barbican.register(Component.for(Socket).usingFactory(() => page.args[1])).resolve(Socket);
     await c.dispose();
     expect(log.filter((entry) => entry === 'dispose')).toHaveLength(1);
   });
 
+  it.each([
+    ['a child has built', 1, ({ c }, Socket) => [(c = c.createChildContainer()).resolve(Socket), c]],
+    ['a factory has made', 0, ({ c }, Socket) => [c.register('s', { useFactory: () => new Socket() }).resolve('s')]],
+  ])('leaves alone what %s, when a native factory hands it on', async (_what, disposals, make) => {
+    const { c, define, log } = bench;
+    const [socket, child] = make(bench, define('Socket', [], { disposable: true }));
+    const Socket = token('Socket');
+    c.barbican.register(Component.for(Socket).usingFactory(() => socket)).resolve(Socket);
+    await child?.dispose();
+    await c.dispose();
+    expect(log.filter((entry) => entry === 'dispose')).toHaveLength(disposals);
+  });
+
   it('builds a singleton again after clearInstances()', () => {
     const { c } = bench;
-    const { Clock, page } = start(bench);
+    const { Clock, page } = boot(bench);
     c.barbican.verify();
     c.clearInstances();
     c.registerInstance('zone', 'CET');

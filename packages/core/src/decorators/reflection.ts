@@ -100,7 +100,7 @@ export function onDestroyMethodsOf(instance: object): (() => unknown)[] {
 
 /** Gives `model` what a class's decorators ask for. Fields and `@OnInit` apply only where the container constructs it. */
 export function applyDecorators(model: ComponentModel, lineage: readonly Ancestor[], constructs: boolean): void {
-  if (lineage.every(isPlain)) return;
+  if (lineage.every(({ record }) => isPlain(record))) return;
   if (constructs) applyFields(model, lineage);
   for (const { record } of lineage) {
     const { init, destroy } = record;
@@ -129,10 +129,15 @@ export function applyDecorators(model: ComponentModel, lineage: readonly Ancesto
  * ```
  */
 export function isPlainClass(type: Class): boolean {
-  return lineageOf(type).every((ancestor) => isPlain(ancestor) && !ancestor.record.identity);
+  let each: unknown = type;
+  for (; typeof each === 'function' && each !== Function.prototype; each = Object.getPrototypeOf(each)) {
+    const record = recordOf(each as Class);
+    if (record && (record.identity || !isPlain(record))) return false;
+  }
+  return each !== type;
 }
 
-function isPlain({ record }: Ancestor): boolean {
+function isPlain(record: ClassRecord): boolean {
   return !(record.fields ?? record.init ?? record.destroy ?? record.decorations);
 }
 

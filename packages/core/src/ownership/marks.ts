@@ -2,6 +2,8 @@
 // A `WeakSet` would do, but adding a short-lived object to one costs more than all the rest of a request. A private
 // field is as invisible and as weak, and a base class that returns its argument lets one be put on any object.
 
+import { isObject } from '../decorators/disposer';
+
 class Passthrough {
   constructor(object: object) {
     return object;
@@ -36,4 +38,17 @@ export function tryToMark(object: object): boolean {
 /** Returns whether `object` had no owner until now. */
 export function markAsOwned(object: object): boolean {
   return !Mark.isOn(object) && (tryToMark(object) || (!unmarkable.has(object) && !!unmarkable.add(object)));
+}
+
+/**
+ * Tells every container that an object is yours to dispose, so that a factory which returns it does not take it over. It
+ * reads nothing from the object, and ignores any other value.
+ *
+ * @example
+ * ```ts
+ * markExternallyOwned(globalThis.console);
+ * ```
+ */
+export function markExternallyOwned(instance: unknown): void {
+  if (isObject(instance)) markAsOwned(instance);
 }
