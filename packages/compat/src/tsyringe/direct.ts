@@ -89,7 +89,8 @@ function entriesFor(table: Table, key: Key): readonly Entry[] {
 }
 
 /** An entry that is needed again before it is made may be in a cycle, which Barbican finds and reports. */
-const canServe = (entry: Entry): boolean => !!entry.settled || (!underway.includes(entry) && isPlain(entry));
+const canServe = (entry: Entry): boolean =>
+  !!entry.settled || (!underway.includes(entry) && (entry.isPlain ||= isPlain(entry)));
 
 function instancesOf(entries: readonly Entry[], resolution: Resolution): unknown[] {
   return entries.map((entry) => instanceOf(entry, resolution));

@@ -12,6 +12,8 @@ export class Entry extends Binding {
   shared: Entry | undefined = undefined;
   /** Whether it is such a singleton. Children still list it after its own container is reset or disposed. */
   isMoved = false;
+  /** Whether it has been found to need nothing of Barbican's. */
+  isPlain = false;
 
   /** @param target - what its `useToken` names. */
   constructor(

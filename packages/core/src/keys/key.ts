@@ -45,11 +45,13 @@ export function createToken<T>(name: string, remedy?: string, fallback?: TokenWi
 
 const SHARED_TOKENS = Symbol.for('barbican.tokens');
 type TokenTable = Pick<Map<unknown, Token>, 'get' | 'set'>;
+type Global = { [SHARED_TOKENS]?: readonly [weak: TokenTable, strong: TokenTable] };
+let sharedTokens: Global[typeof SHARED_TOKENS];
 
 /** The token of `id` in a table that all copies of core share. A unique symbol is held weakly, where the runtime can. */
 export function sharedToken(id: string | symbol): Token {
-  const global = globalThis as { [SHARED_TOKENS]?: readonly [TokenTable, TokenTable] };
-  const [weak, strong] = (global[SHARED_TOKENS] ??= [new WeakMap() as never, new Map()]);
+  const tables = (sharedTokens ??= (globalThis as Global)[SHARED_TOKENS] ??= [new WeakMap() as never, new Map()]);
+  const { 0: weak, 1: strong } = tables;
   let token = strong.get(id) ?? weak.get(id);
   if (token) return token;
   const name = typeof id === 'string' ? id : id.description || 'Symbol()';
