@@ -41,11 +41,16 @@ async function heapAfter(children) {
     const action = { payload: Array(20).fill(count) };
     const command = inChild(action, kind === 'own keys' ? Symbol('own') : 'command');
     if (command.action !== action) throw new Error('A child got the action of another.');
-    if (count % 1000 === 0) await new Promise(setImmediate);
+    if (count % 1000 > 0) continue;
+    await new Promise(setImmediate);
+    if (kind === 'no plans') tsyringe.container.registerInstance('starts the count again', count);
   }
   for (let round = 0; round < 3; round++) await new Promise(setImmediate).then(() => globalThis.gc());
   return process.memoryUsage().heapUsed;
 }
 
-const before = await heapAfter(5120);
+// By then the tsyringe emulation has made its plans, if it ever will.
+const before = await heapAfter(30_720);
 console.log((await heapAfter(100_000)) - before);
+if (library === 'tsyringe' && !tsyringe.container.bindings.host !== (kind === 'no plans'))
+  throw new Error('The calls were not served in the way that was to be measured.');

@@ -105,8 +105,13 @@ export class Bench {
 }
 
 /** What a program records on the original and on the emulation, and whether the emulation came to plan its calls. */
-export async function logsOf(program: (bench: Bench) => unknown, handOver?: HandOver, afterEvents?: number) {
-  const benches = [new Bench(original), new Bench(freshEmulation(), handOver, afterEvents)];
+export async function logsOf(
+  program: (bench: Bench) => unknown,
+  handOver?: HandOver,
+  afterEvents = 0,
+  emulation = freshEmulation(),
+) {
+  const benches = [new Bench(original), new Bench(emulation, handOver, afterEvents)];
   for (const bench of benches) await program(bench);
   return { expected: benches[0].log, actual: benches[1].log, wasPlanned: isPlanned(benches[1].t) };
 }

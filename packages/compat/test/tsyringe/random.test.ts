@@ -1,5 +1,5 @@
 /** Seeded random programs, which must do the same on tsyringe and on the emulation. Set SEEDS to run more of them. */
-import { handOvers, logsOf, type Bench } from './harness';
+import { freshEmulation, handOvers, logsOf, type Bench } from './harness';
 
 function randomFrom(seed: number) {
   let state = Math.imul(seed, 0x9e3779b1) || 1;
@@ -98,9 +98,16 @@ it.each([
   'does what tsyringe does in random programs, %s',
   async (_title, handOver, afterEvents) => {
     let built = 0;
+    // Loading it again is slow, and needed only where each program starts unplanned and ends planned.
+    const shared = afterEvents === midway ? undefined : freshEmulation();
     for (let seed = Number(process.env.FIRST_SEED ?? 1); seed <= Number(process.env.SEEDS ?? 150); seed++) {
-      const { expected, actual, wasPlanned } = await logsOf((bench) => run(seed, bench), handOver, afterEvents(seed));
-      if (afterEvents !== midway) expect({ seed, wasPlanned }).toEqual({ seed, wasPlanned: !!handOver });
+      const { expected, actual, wasPlanned } = await logsOf(
+        (bench) => run(seed, bench),
+        handOver,
+        afterEvents(seed),
+        shared,
+      );
+      if (shared) expect({ seed, wasPlanned }).toEqual({ seed, wasPlanned: !!handOver });
       // Whatever follows the first difference only repeats it.
       const end = expected.findIndex((entry, index) => JSON.stringify(entry) !== JSON.stringify(actual[index])) + 3;
       if (end > 2) expect({ seed, log: actual.slice(0, end) }).toEqual({ seed, log: expected.slice(0, end) });
